@@ -1,0 +1,43 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: The procedure
+    numbered: 1
+    chapters:
+      - file: notebooks/01-first-segmentation
+      - file: notebooks/02-model
+      - file: notebooks/03-statistic
+      - file: notebooks/04-estimator
+  - caption: The theorems
+    numbered: 1
+    chapters:
+      - file: notebooks/05-threshold
+      - file: notebooks/06-consistency
+      - file: notebooks/07-rates
+      - file: notebooks/08-limit-distribution
+      - file: notebooks/09-simulation-study
+  - caption: Beyond the paper
+    numbered: 1
+    chapters:
+      - file: notebooks/10-error-rates
+      - file: notebooks/11-confidence-intervals
+      - file: notebooks/12-several-bandwidths
+      - file: notebooks/13-case-studies
+  - caption: The evidence
+    chapters:
+      - file: book/scoreboard
+      - file: book/paper-notes
+  - caption: User guide
+    chapters:
+      - file: book/guide/inputs
+      - file: book/guide/options
+      - file: book/guide/results
+      - file: book/guide/limits
+      - file: book/api
+      - file: book/performance
+  - caption: Appendices
+    chapters:
+      - file: book/teaching
+      - file: book/notation
+      - file: book/contributing
+      - file: book/references

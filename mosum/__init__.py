@@ -1,0 +1,41 @@
+"""Find changes in the drift of a series, of event times or of a path, with moving sums.
+
+The procedure and the equation numbers are those of Kirch and Klein, *Moving sum data segmentation
+for stochastics processes based on invariance*, arXiv:2101.04651.
+"""
+
+from .checks import Check, Rival
+from .limit_law import ArgmaxLaw
+from .models import Diffusion, Model, OrnsteinUhlenbeck, PartialSums, Renewal, Wiener
+from .montecarlo import replicate
+from .observations import Events, Increments, Trajectory
+from .result import Segmentation
+from .segmentation import PAPER, segment
+from .statistic import moving_sum
+from .thresholds import critical_value, false_alarm_rate, gumbel_constants, wiener_supremum
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "PAPER",
+    "ArgmaxLaw",
+    "Check",
+    "Diffusion",
+    "Events",
+    "Increments",
+    "Model",
+    "OrnsteinUhlenbeck",
+    "PartialSums",
+    "Renewal",
+    "Rival",
+    "Segmentation",
+    "Trajectory",
+    "Wiener",
+    "critical_value",
+    "false_alarm_rate",
+    "gumbel_constants",
+    "moving_sum",
+    "replicate",
+    "segment",
+    "wiener_supremum",
+]

@@ -1,0 +1,100 @@
+"""Partial sums of a time series (Section 2.2.1)."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .._util import Array, compiled, covariance_matrix, limit_points
+from ..observations import Increments
+from .switching import Regime, vector
+
+
+class PartialSums(Regime):
+    """A regime whose increments are a stationary series around a mean (Section 2.2.1).
+
+    The noise is e_t = ar_1 e_(t-1) + ... + u_t + ma_1 u_(t-1) + ..., with independent
+    innovations u_t. Without `ar` and `ma` it is independent.
+
+    Parameters
+    ----------
+    mean : float or array_like of shape (p,)
+        The drift μ.
+    covariance : float, or array_like of shape (p,) or (p, p)
+        The covariance of the innovations.
+    noise : frozen scipy.stats distribution or callable, optional
+        The law of the innovations, Gaussian by default. A distribution is centred and scaled for
+        you. A function ``noise(rng, shape)`` must itself have mean 0 and variance 1.
+    ar, ma : float or sequence of float
+        Autoregressive and moving-average coefficients, shared by the components.
+
+    Attributes
+    ----------
+    drift, covariance : ndarray
+        μ and Σ of Assumption 2.1. With dependent noise, Σ is the *long-run* covariance.
+
+    Examples
+    --------
+    >>> import mosum
+    >>> mosum.PartialSums(1.0, ar=0.5).covariance
+    array([[4.]])
+    """
+
+    kind = Increments
+
+    def __init__(
+        self, mean: Any, covariance: Any = 1.0, *, noise: Any = None, ar: Any = (), ma: Any = ()
+    ) -> None:
+        self.drift = vector("mean", mean)
+        innovations = covariance_matrix(covariance, len(self.drift))
+        self._root = np.linalg.cholesky(innovations)
+        self._noise = _standardized(noise)
+        self._ar, self._ma = (np.array(c, dtype=float, ndmin=1) for c in (ar, ma))
+        if not np.isfinite([*self._ar, *self._ma]).all():
+            raise ValueError(f"ar and ma must be finite; got ar={ar!r} and ma={ma!r}.")
+        memory = max(abs(np.roots([1, *-self._ar])), default=0.0)
+        if memory > 1 - 1e-9:
+            raise ValueError(f"ar={ar!r} is not stationary. Use smaller coefficients.")
+        # Run the recursion until its start is forgotten to one part in 1e8.
+        self._warm_up = len(self._ma) + (int(np.log(1e-8) / np.log(memory)) + 1 if memory else 0)
+        self.covariance = innovations * ((1 + self._ma.sum()) / (1 - self._ar.sum())) ** 2
+
+    def sample(self, length: float, rng: np.random.Generator) -> Array:
+        """Draw `length` observations."""
+        shape = (round(length) + self._warm_up, len(self.drift))
+        limit_points(shape[0] * shape[1], "This series", "Shorten it, or weaken its dependence.")
+        noise = np.dot(self._noise(rng, shape), self._root.T)
+        if self._warm_up:
+            noise = _arma(noise, self._ar, self._ma)[self._warm_up :]
+        return self.drift + noise
+
+
+def _standardized(noise: Any) -> Callable[..., Array]:
+    if noise is None:
+        return np.random.Generator.standard_normal
+    if not hasattr(noise, "rvs"):
+        if not callable(noise):
+            raise ValueError(
+                "noise must be a distribution such as scipy.stats.t(5), or a function "
+                f"noise(rng, shape); got {noise!r}."
+            )
+        return noise
+    mean, sd = noise.mean(), noise.std()
+    if not 0 < sd < np.inf:
+        raise ValueError(
+            "The noise law needs a finite, positive variance. To break that assumption on "
+            "purpose, pass a function noise(rng, shape)."
+        )
+    return lambda rng, shape: (noise.rvs(size=shape, random_state=rng) - mean) / sd
+
+
+@compiled
+def _arma(innovations: Array, ar: Array, ma: Array) -> Array:
+    noise = innovations.copy()
+    for j in range(noise.shape[1]):
+        for t in range(len(noise)):
+            for lag in range(min(t, len(ar))):
+                noise[t, j] += ar[lag] * noise[t - 1 - lag, j]
+            for lag in range(min(t, len(ma))):
+                noise[t, j] += ma[lag] * innovations[t - 1 - lag, j]
+    return noise

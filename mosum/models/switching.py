@@ -1,0 +1,175 @@
+"""The model (2.1): a process that switches between regimes at its change points."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._util import Array, Seed, between, limit_points
+from ..observations import Events, Increments, Observed, Trajectory
+
+
+class Regime:
+    """One process R of Assumption 2.1, with its true drift and covariance per unit of time."""
+
+    kind: type
+    drift: Array
+    covariance: Array
+    step: float = 1.0
+
+    def sample(self, length: float, rng: np.random.Generator) -> Any:
+        """Draw R on (0, length]: an increment for each step, or each component's event times."""
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        drift, covariance = self.drift.round(6).tolist(), self.covariance.round(6).tolist()
+        return f"<{type(self).__name__}: drift {drift}, covariance {covariance}>"
+
+
+def vector(name: str, value: Any) -> Array:
+    """Return a number or a sequence of numbers as a one-dimensional array."""
+    array = np.array(value, dtype=float, ndmin=1)
+    if array.ndim != 1 or len(array) == 0 or not np.isfinite(array).all():
+        raise ValueError(f"{name} must be a finite number, or one per component; got {value!r}.")
+    return array
+
+
+class Model:
+    """The process Z of equation (2.1), whose increments switch between regimes.
+
+    Parameters
+    ----------
+    regimes : sequence of regimes
+        The regime of each of the q + 1 segments, all of one kind and dimension. An object that
+        is listed twice is a regime that recurs.
+    change_points : sequence of float
+        The times c_1 < ... < c_q, strictly inside (0, T).
+    length : float
+        The horizon T.
+    restart : bool
+        By default every regime runs from time 0, and Z takes its increments while it is active,
+        as in (2.1). If true, the regime starts afresh at each change point.
+
+    Attributes
+    ----------
+    jumps : ndarray of shape (q, p)
+        The changes d_i in the drift.
+
+    Examples
+    --------
+    >>> import mosum
+    >>> low, high = mosum.PartialSums(0.0), mosum.PartialSums(2.0)
+    >>> model = mosum.Model([low, high, low], [100, 200], length=300)
+    >>> model.jumps.ravel()
+    array([ 2., -2.])
+    >>> model.simulate(rng=1)
+    Increments(length=300, dimension=1)
+    """
+
+    def __init__(
+        self,
+        regimes: Sequence[Regime] | Regime,
+        change_points: Any = (),
+        *,
+        length: float,
+        restart: bool = False,
+    ) -> None:
+        self.regimes = [regimes] if isinstance(regimes, Regime) else list(regimes)
+        self.change_points = np.array(change_points, ndmin=1)
+        self.length, self.restart = between("length", length), restart
+        self._edges = np.concatenate([[0], self.change_points, [self.length]])
+        if len(self.regimes) != len(self._edges) - 1:
+            raise ValueError(
+                f"{len(self.change_points)} change points need {len(self._edges) - 1} regimes, "
+                f"one for each segment; got {len(self.regimes)}."
+            )
+        if not (np.diff(self._edges) > 0).all():
+            raise ValueError(f"change_points must increase, strictly inside (0, {length:g}).")
+        if len({(r.kind, r.step, len(r.drift)) for r in self.regimes}) > 1:
+            raise ValueError("The regimes must be of one kind, with the same dimension and step.")
+        self._kind, self._step = self.regimes[0].kind, self.regimes[0].step
+        steps = self._edges / self._step
+        if self._kind is not Events and abs(steps - np.rint(steps)).max() > 1e-6:
+            raise ValueError(
+                f"length and change_points must be multiples of the step, {self._step:g}."
+            )
+        self._drifts = np.array([regime.drift for regime in self.regimes])
+        self._covariances = np.array([regime.covariance for regime in self.regimes])
+        self.dimension = self._drifts.shape[1]
+        self.jumps = np.diff(self._drifts, axis=0)
+
+    def drift(self, t: Any) -> Array:
+        """Return the drift of the regime that is active at time `t`, with shape (..., p)."""
+        return self._drifts[np.searchsorted(self.change_points, t)]
+
+    def covariance(self, t: Any) -> Array:
+        """Return Σ_t of equation (3.8), with shape (..., p, p)."""
+        return self._covariances[np.searchsorted(self.change_points, t)]
+
+    def mean(self, t: Any) -> Array:
+        """Return the integral of the drift up to `t`, around which Z_t fluctuates."""
+        return self._integral(self._drifts, t)
+
+    def window_covariance(self, t: Any, bandwidth: float) -> Array:
+        """Return the average of Σ over (t - h, t + h], which is the covariance of M_t."""
+        h = between("bandwidth", bandwidth)
+        before, after = (self._integral(self._covariances, np.add(t, s)) for s in (-h, h))
+        return (after - before) / (2 * h)
+
+    def signal(self, t: Any, bandwidth: float) -> Array:
+        """Return the signal term m_t of equation (3.5), with shape (..., p).
+
+        It is the statistic (3.1) of the mean, so it is also right where changes are closer than 2h.
+        """
+        h, t = between("bandwidth", bandwidth), np.asarray(t)
+        return (self.mean(t + h) - 2 * self.mean(t) + self.mean(t - h)) / np.sqrt(2 * h)
+
+    def simulate(self, rng: Seed = None) -> Observed:
+        """Draw one realisation: `Increments`, `Events` or a `Trajectory`, as the regimes say."""
+        rng = np.random.default_rng(rng)
+        segments = list(zip(self.regimes, self._edges, self._edges[1:]))
+        if self.restart:
+            needs = [(regime, high - low) for regime, low, high in segments]
+        else:
+            needs = list({regime: high for regime, _, high in segments}.items())
+        points = sum(
+            length * (r.drift.sum() if self._kind is Events else self.dimension / self._step)
+            for r, length in needs
+        )
+        limit_points(points, "This simulation", "Shorten it, or use a larger step or fewer events.")
+        draws = [regime.sample(length, rng) for regime, length in needs]
+        if not self.restart:
+            by_regime = {regime: draw for (regime, _), draw in zip(needs, draws)}
+            draws = [self._cut(by_regime[regime], low, high) for regime, low, high in segments]
+
+        if self._kind is Events:
+            trains = [
+                np.concatenate([low + draw[j] for low, draw in zip(self._edges, draws)])
+                for j in range(self.dimension)
+            ]
+            return Events(trains, start=0, end=self.length)
+        increments = np.concatenate(draws)
+        if self._kind is Increments:
+            wide = self.dimension > len(increments)  # confirm that the shape is meant
+            return Increments(increments, np.arange(len(increments)) if wide else None)
+        path = np.vstack([np.zeros(self.dimension), increments.cumsum(axis=0)])
+        return Trajectory(path, time=np.linspace(0, self.length, len(path)))
+
+    def __repr__(self) -> str:
+        return (
+            f"<Model: {type(self.regimes[0]).__name__}, dimension {self.dimension}, "
+            f"length {self.length:g}, change points {self.change_points.tolist()}>"
+        )
+
+    def _cut(self, draw: Any, low: float, high: float) -> Any:
+        """Return the part of a regime's draw in (low, high], with time counted from `low`."""
+        if self._kind is Events:
+            return [t[slice(*t.searchsorted([low, high], side="right"))] - low for t in draw]
+        return draw[round(low / self._step) : round(high / self._step)]
+
+    def _integral(self, levels: Array, t: Any) -> Array:
+        """Integrate from 0 to `t` the step function that has these levels on the segments."""
+        areas = (levels.T * np.diff(self._edges)).T.cumsum(axis=0)
+        i = np.searchsorted(self.change_points, t)
+        rest = self._edges[i + 1] - t
+        return areas[i] - (levels[i].T * rest.T).T

@@ -1,0 +1,97 @@
+"""Dates, durations and the order of time."""
+
+import datetime
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._util import Array
+
+_SECONDS = {"y": 365.2425 * 86400, "m": 365.2425 * 86400 / 12}
+_CALENDAR = re.compile(r"\s*(\d+\.?\d*)\s*(Y[SE]?|M[SE]?|[Yy]ears?|[Mm]onths?)\s*")
+_ISO_DATE = re.compile(r"\s*\d{4}-\d\d")
+_OTHER_DATE = re.compile(r"\s*\d{1,4}[./-]\w{1,3}[./-]\d{1,4}")
+_QUARTER = re.compile(r"\d{4}-?Q[1-4]")
+
+
+def is_dated(labels: pd.Index | None) -> bool:
+    """Tell whether the labels are timestamps, periods or durations."""
+    return isinstance(labels, pd.DatetimeIndex | pd.PeriodIndex | pd.TimedeltaIndex)
+
+
+def looks_like_date(value: Any) -> bool:
+    """Tell whether one cell holds a date, as an object or as text."""
+    if isinstance(value, str):
+        return any(pattern.match(value) for pattern in (_ISO_DATE, _OTHER_DATE, _QUARTER))
+    return isinstance(value, datetime.date | pd.Period | np.datetime64)
+
+
+def read_times(values: Any) -> pd.Index:
+    """Return an index of the values, with dates parsed where they can mean only one thing."""
+    index = pd.Index(values, tupleize_cols=False)
+    if is_dated(index) or index.dtype.kind in "iufb" or isinstance(index, pd.MultiIndex):
+        return index
+    index = index.astype(object).infer_objects()
+    first = next(iter(index.dropna()), None)
+    if is_dated(index) or not looks_like_date(first):
+        return index
+    if not isinstance(first, str):
+        return pd.to_datetime(index, utc=getattr(first, "tzinfo", None) is not None)
+    if _QUARTER.match(first):
+        return pd.PeriodIndex(index, freq="Q")
+    if not _ISO_DATE.match(first):
+        raise ValueError(
+            f"The times are text such as {first!r}, in which day and month could be confused. "
+            "Convert them first, with pandas.to_datetime(..., format=...)."
+        )
+    zoned = bool(re.search(r":\d\d(\.\d+)?\s*(Z|[+-]\d\d:?\d\d)\s*$", first))
+    return pd.to_datetime(index.str.strip(), format="ISO8601", utc=zoned)
+
+
+def seconds_since(labels: pd.Index, origin: Any = None) -> Array:
+    """Return the seconds from `origin`, or from the first label, to each dated label."""
+    stamps = labels.to_timestamp() if isinstance(labels, pd.PeriodIndex) else labels
+    elapsed = stamps - (stamps[0] if origin is None else origin)
+    return np.asarray(elapsed / pd.Timedelta(1, "s"), dtype=float)
+
+
+def duration_in_seconds(value: Any, name: str) -> float:
+    """Read a duration such as "90D". Months and years have their mean length."""
+    if isinstance(value, str) and (match := _CALENDAR.fullmatch(value)):
+        return float(match[1]) * _SECONDS[match[2][0].lower()]
+    try:
+        if isinstance(value, str) and not re.search("[a-zA-Z:]", value):
+            raise ValueError("a number without a unit")
+        return pd.Timedelta(value) / pd.Timedelta(1, "s")
+    except (ValueError, TypeError):
+        raise ValueError(
+            f'{name}={value!r} is neither a number nor a duration such as "90D", "6h" or "2Y".'
+        ) from None
+
+
+def check_order(labels: pd.Index, rows: Array) -> None:
+    """Refuse labels that go back in time. `rows` are their row numbers, for the message."""
+    if labels.is_monotonic_increasing or not (is_dated(labels) or labels.dtype.kind in "iuf"):
+        return
+    row = int(np.argmax(labels[1:] < labels[:-1])) + 1
+    cause = (
+        "The newest row comes first"
+        if labels.is_monotonic_decreasing
+        else f"Time goes backwards at row {rows[row]}, from {labels[row - 1]} to {labels[row]}"
+    )
+    raise ValueError(
+        f"{cause}, but the rows must be in increasing order of time. Sort them, with "
+        ".sort_index() or .sort_values(...); or, if the index is not a time, remove it with "
+        ".reset_index(drop=True)."
+    )
+
+
+def plain_times(labels: Any) -> Array:
+    """Return labels in a form that netCDF and matplotlib take: zoned times become UTC."""
+    if isinstance(labels, pd.PeriodIndex):
+        labels = labels.to_timestamp()
+    if isinstance(labels, pd.DatetimeIndex) and labels.tz is not None:
+        labels = labels.tz_convert(None)
+    return np.asarray(labels)

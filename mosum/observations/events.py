@@ -1,0 +1,184 @@
+"""Observations in continuous time: the events of a point process."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._util import Array, between, is_number
+from .clock import duration_in_seconds, is_dated, seconds_since
+from .trains import read_train, split_trains
+
+
+class Events:
+    """Event times. The paper's process Z counts them (Section 2.2.2).
+
+    Bandwidths and change points are in the units of the times. With timestamps, a bandwidth is a
+    duration such as ``"90D"``, and change points are seconds since `start`.
+
+    Parameters
+    ----------
+    times : array_like, list, dict or table
+        One array of times; a list or dict with one array (or ``neo.SpikeTrain``) for each
+        component; or a table with a row for each event. Any order, and ties, are fine.
+    start, end : optional
+        When observation began and ended. By default the first and the last event, or the
+        limits that spike trains carry.
+    time, unit : str, optional
+        The columns of a table that hold an event's time and component, if not evident.
+
+    Attributes
+    ----------
+    times : list of ndarray
+        The sorted times of each component.
+    names : list
+        The names of the components.
+    start, end : float
+
+    Examples
+    --------
+    >>> import mosum
+    >>> mosum.Events({"a": [2.5, 1.0], "b": [3.0]}, start=0, end=4).path([2, 4])
+    array([[1, 0],
+           [2, 1]])
+    """
+
+    spacing = 1
+
+    def __init__(
+        self, times: Any, start: Any = None, end: Any = None, *, time: Any = None, unit: Any = None
+    ) -> None:
+        named = split_trains(times, time, unit)
+        self.names, trains = list(named), list(named.values())
+        self._origin: Any = None
+        self._units = getattr(trains[0], "units", None) if trains else None
+        if hasattr(self._units, "rescale"):
+            trains, start, end = self._strip_units(trains, start, end)
+        else:
+            self._units = None
+        trains = [read_train(train, name) for name, train in zip(self.names, trains)]
+        if not trains or (start is None or end is None) and not any(map(len, trains)):
+            raise ValueError("The events are empty. Give at least two event times.")
+        if any(map(is_dated, trains)):
+            trains, start, end = self._strip_dates(trains, start, end)
+
+        self.times = [np.sort(t) if (t[1:] < t[:-1]).any() else t.copy() for t in trains]
+        first = min((t[0] for t in self.times if len(t)), default=start)
+        last = max((t[-1] for t in self.times if len(t)), default=end)
+        self.start = between("start", first if start is None else start, -math.inf)
+        self.end = between("end", last if end is None else end, -math.inf)
+        if self.end <= self.start:
+            raise ValueError(
+                f"The observation period is too short: end ({self.end:g}) must be later than "
+                f"start ({self.start:g}). Give more events, or start= and end=."
+            )
+        # Times closer than this differ by rounding alone, as do 0.1 + 0.2 and 0.3.
+        self.tolerance = 4 * math.ulp(max(abs(self.start), abs(self.end)))
+        if first < self.start - self.tolerance or last > self.end + self.tolerance:
+            low, high, *limits = self.label(np.array([first, last, self.start, self.end]))
+            raise ValueError(
+                f"Events run from {low} to {high}, outside [start, end] = [{limits[0]}, "
+                f"{limits[1]}]. Widen the period, or remove those events."
+            )
+
+    @property
+    def dimension(self) -> int:
+        """The number of components, p."""
+        return len(self.names)
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The first and the last tick."""
+        return self.start, self.end
+
+    @property
+    def length(self) -> float:
+        """The horizon T."""
+        return self.end - self.start
+
+    @property
+    def components(self) -> list[Array]:
+        """The event times of each component."""
+        return self.times
+
+    def path(self, at: Any) -> Array:
+        """Return Z, the number of events up to and including each time in `at`: shape (m, p)."""
+        return np.stack([np.searchsorted(t, at, side="right") for t in self.times], axis=-1)
+
+    def position(self, ticks: Array) -> Array:
+        """Convert ticks to the scale of change points, which for events is the same."""
+        return ticks
+
+    def label(self, ticks: Array) -> Any:
+        """Convert ticks to the data's own labels."""
+        if self._origin is None:
+            return ticks
+        return self._origin + pd.to_timedelta(np.rint(ticks * 1e6).astype(np.int64), unit="us")
+
+    def ticks(self, value: Any, name: str) -> float:
+        """Convert a bandwidth or a step to the units of the event times."""
+        if hasattr(value, "rescale") and self._units is not None:
+            return float(value.rescale(self._units))
+        if is_number(value):
+            if self._origin is not None:
+                raise ValueError(
+                    f'The events are timestamps, so {name} must be a duration such as "90D" or '
+                    f'"30s"; got {value!r}.'
+                )
+            return float(value)
+        seconds = duration_in_seconds(value, name)
+        if self._units is not None:
+            return seconds / float(self._units.rescale("s"))
+        if self._origin is None:
+            raise ValueError(
+                f"{name}={value!r} is a duration, but the event times are plain numbers. "
+                "Give a number in their units."
+            )
+        return seconds
+
+    def __repr__(self) -> str:
+        count = sum(map(len, self.times))
+        return f"Events(count={count}, length={self.length:g}, dimension={self.dimension})"
+
+    def _strip_units(self, trains: list[Any], start: Any, end: Any) -> tuple[list[Any], Any, Any]:
+        """Express spike trains and their limits in the units of the first train."""
+
+        def plain(value: Any) -> Any:
+            if not hasattr(value, "rescale"):
+                return value
+            return (np.asarray(value, dtype=float) * float(value.units.rescale(self._units)))[()]
+
+        limits = []
+        for given, name in (start, "t_start"), (end, "t_stop"):
+            own = [plain(getattr(train, name)) for train in trains if hasattr(train, name)]
+            if given is None and own and np.ptp(own) > 1e-9 * np.abs(own).max():
+                raise ValueError(
+                    f"The spike trains differ in {name}, from {min(own):g} to {max(own):g}, so "
+                    "an unrecorded stretch would pass for silence. Cut them to their common "
+                    "period with .time_slice(start, stop)."
+                )
+            limits.append(own[0] if given is None and own else plain(given))
+        return [plain(train) for train in trains], limits[0], limits[1]
+
+    def _strip_dates(self, trains: list[Any], start: Any, end: Any) -> tuple[list[Any], Any, Any]:
+        """Express timestamps as seconds since the start."""
+        try:
+            first = min(train.min() for train in trains if len(train))
+
+            def stamp(value: Any) -> Any:
+                if is_number(value):
+                    raise TypeError(f"{value} is a number")
+                value, zone = type(first)(value), getattr(first, "tz", None)
+                return value.tz_localize(zone) if zone and value.tz is None else value
+
+            self._origin = first if start is None else stamp(start)
+            seconds = [seconds_since(t, self._origin) if len(t) else np.empty(0) for t in trains]
+            if end is not None:
+                end = (stamp(end) - self._origin) / pd.Timedelta(1, "s")
+        except TypeError as error:
+            raise ValueError(
+                "The events, start and end must all be numbers, or all be timestamps with a "
+                f"time zone, or all be timestamps without one ({error})."
+            ) from None
+        return seconds, 0.0, end

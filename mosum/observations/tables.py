@@ -1,0 +1,173 @@
+"""Read an array or a table as a float matrix with column names and row labels."""
+
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .._util import Array
+from .clock import is_dated, looks_like_date, read_times
+
+_CALENDAR_NAMES = {"year", "yr", "quarter", "month", "week", "date", "datetime", "timestamp"}
+_CLOCK_WORDS = _CALENDAR_NAMES | {"time", "times", "t", "day", "period", "index", "rownames"}
+_COMMA_NUMBER = re.compile(r"\s*[+-]?[\d. ]*\d,\d[\d.,]*\s*")
+
+
+class Table(NamedTuple):
+    """Values of shape (n, p), a name for each column, and the rows' labels if they have any."""
+
+    values: Array
+    names: list[Any]
+    labels: pd.Index | None
+
+
+def read_table(data: Any, time: Any, cumulative: bool = False) -> Table:
+    """Read `data`. Missing values become NaN; `cumulative` says that columns may be monotone."""
+    data = to_pandas(data)
+    if isinstance(data, pd.Series):
+        data = data.to_frame()
+    elif not isinstance(data, pd.DataFrame):
+        data = _as_matrix(data)
+        if data.dtype.kind not in "biuf":
+            data = pd.DataFrame(data).infer_objects()
+
+    labels = None
+    if time is not None and np.ndim(time) == 0:
+        if not isinstance(data, pd.DataFrame) or time not in [*data.columns, data.index.name]:
+            raise ValueError(
+                f"time={time!r} names no column; the columns are "
+                f"{list(getattr(data, 'columns', []))}. Give a name, or one label for each row."
+            )
+        data = data.set_index(time) if time in data.columns else data
+        labels = read_times(data.index)
+    elif time is not None:
+        labels = read_times(to_pandas(time))
+    elif isinstance(data, pd.DataFrame) and not data.index.equals(pd.RangeIndex(len(data))):
+        labels = read_times(data.index)
+
+    n, p = data.shape
+    if n == 0 or p == 0:
+        raise ValueError("The data are empty. Segmenting needs at least 4 observations.")
+    if labels is not None and len(labels) != n:
+        raise ValueError(
+            f"time has {len(labels)} labels, but the data have {n} rows. "
+            "Time runs down the rows: transpose data of shape (p, n)."
+        )
+    if p > n and time is None and not is_dated(labels):
+        raise ValueError(
+            f"The data have shape {(n, p)}, with more columns than rows. Time runs down the rows: "
+            "transpose data of shape (p, n), or confirm this shape by passing time=."
+        )
+    if isinstance(data, pd.DataFrame):
+        names = list(data.columns)
+        columns = [data.iloc[:, j] for j in range(p)]
+        for name, column in zip(names, columns):
+            if _is_clock(name, column, alone=p == 1 and labels is not None, rising=cumulative):
+                _refuse_clock(name)
+        values = np.array([as_numbers(c, f"Column {c.name!r}") for c in columns]).T
+    else:
+        names, values = list(range(p)), np.asarray(data, dtype=float, order="F")
+    if p > 1 and n >= 20 and not cumulative and time is None:
+        for name, column in zip(names, values.T):
+            if _counts_rows(column[:20]) and _counts_rows(column):
+                _refuse_clock(name)
+    return Table(values, names, labels)
+
+
+def to_pandas(data: Any) -> Any:
+    """Convert xarray and polars objects and dicts, without importing either library."""
+    library = type(data).__module__.partition(".")[0]
+    if library == "polars":
+        if hasattr(data, "columns"):
+            return pd.DataFrame({name: to_pandas(data[name]) for name in data.columns})
+        zoned = getattr(data.dtype, "time_zone", None)
+        return pd.Series(data.to_list() if zoned else data.to_numpy(), name=data.name)
+    if library == "xarray":
+        if hasattr(data, "data_vars"):
+            return data.to_dataframe()[list(data.data_vars)]
+        if data.ndim not in (1, 2):
+            return data.to_numpy()
+        clocks = [d for d in data.dims if is_dated(data.indexes.get(d)) or names_a_clock(d)]
+        return data.transpose(*clocks[:1], ...).to_pandas()
+    return pd.DataFrame(data) if isinstance(data, dict) else data
+
+
+def names_a_clock(name: Any) -> bool:
+    """Tell whether a name, such as "year" or "time_s", suggests an axis of time."""
+    return not _CLOCK_WORDS.isdisjoint(re.split(r"[\W_]+", str(name).lower()))
+
+
+def as_numbers(column: pd.Series, what: str) -> Array:
+    """Return a column as floats, or say why it is not numbers."""
+    if column.dtype.kind == "c":
+        raise ValueError(f"{what} is complex. Pass its real and imaginary parts as two columns.")
+    if column.dtype.kind not in "biuf":
+        column = column.astype(object)
+        parsed = pd.to_numeric(column, errors="coerce")
+        unread = np.flatnonzero(parsed.isna() & column.notna())
+        if len(unread):
+            cell = column.iloc[unread[0]]
+            if ";" in f"{cell}{column.name}" or "\t" in f"{cell}{column.name}":
+                cause = 'The separator is not a comma: try read_csv(..., sep=";") or sep="\\t".'
+            elif _COMMA_NUMBER.fullmatch(str(cell)):
+                cause = (
+                    "These look like numbers with decimal commas: use read_csv(..., "
+                    'decimal=","), or thousands="," if the commas group digits.'
+                )
+            elif parsed.notna().mean() > 0.5:
+                cause = (
+                    f"If it marks a missing value, use read_csv(..., na_values=[{cell!r}]); "
+                    "if it is a title or a unit, skip that row."
+                )
+            else:
+                cause = "It seems to be a label: leave the column out."
+            raise ValueError(f"{what} holds text, such as {cell!r} in row {unread[0]}. {cause}")
+        column = parsed
+    return column.to_numpy(dtype=float, na_value=np.nan)
+
+
+def _as_matrix(data: Any) -> Array:
+    if isinstance(data, str) or hasattr(data, "__fspath__"):
+        raise ValueError("The data are a file name or text. Read the file with pandas.read_csv.")
+    if np.ma.isMaskedArray(data):
+        data = data.astype(float).filled(np.nan)
+    try:
+        array = np.asarray(data)
+    except ValueError:
+        raise ValueError(
+            "The rows have different lengths. If these are event times, use mosum.Events(data)."
+        ) from None
+    if array.ndim not in (1, 2):
+        raise ValueError(f"The data must have shape (n,) or (n, p); got {array.shape}.")
+    return array[:, None] if array.ndim == 1 else array
+
+
+def _is_clock(name: Any, column: pd.Series, alone: bool, rising: bool) -> bool:
+    if column.dtype.kind not in "biuf":
+        return column.dtype.kind in "mM" or looks_like_date(next(iter(column.dropna()), None))
+    if alone or rising and str(name).lower() not in _CLOCK_WORDS:
+        return False
+    if str(name).strip().lower() in _CALENDAR_NAMES:
+        return True
+    if not (names_a_clock(name) or name == "Unnamed: 0"):
+        return False
+    # "reaction time" is a signal; only a time that keeps one direction is an axis.
+    known = column.dropna()
+    return known.is_monotonic_increasing != known.is_monotonic_decreasing
+
+
+def _counts_rows(column: Array) -> bool:
+    if not np.isfinite(column).all():
+        return False
+    steps = np.diff(column)
+    return bool(steps[0] != 0 and abs(steps - steps[0]).max() <= 1e-6 * abs(steps[0]))
+
+
+def _refuse_clock(name: Any) -> None:
+    option = f'time="{name}"' if isinstance(name, str) else "time=that column"
+    raise ValueError(
+        f"Column {name!r} looks like a time axis, not a signal. Label the rows with it, as in "
+        f"mosum.Increments(data, {option}), or leave it out. If it holds the times of events, "
+        "use mosum.Events."
+    )

@@ -1,0 +1,100 @@
+"""Read event times, in any of their usual containers, as one train for each component."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .clock import is_dated, looks_like_date, read_times
+from .tables import as_numbers, names_a_clock, to_pandas
+
+_UNIT_WORDS = {"unit", "units", "neuron", "cell", "cluster", "component", "channel"}
+
+
+def is_spike_data(data: Any) -> bool:
+    """Tell whether `data` is a neo.SpikeTrain or a list of them, without importing neo."""
+    if isinstance(data, list | tuple) and data:
+        data = data[0]
+    return hasattr(data, "t_stop") and type(data).__name__.startswith("SpikeTrain")
+
+
+def split_trains(data: Any, time: Any, unit: Any) -> dict[Any, Any]:
+    """Return the event times of each component, by name."""
+    if not isinstance(data, Mapping):
+        data = to_pandas(data)
+    if isinstance(data, pd.DataFrame):
+        return _split_table(data, time, unit)
+    if time is not None or unit is not None:
+        raise ValueError("time= and unit= name columns, but the events are not in a table.")
+    if isinstance(data, Mapping):
+        return dict(data)
+    if isinstance(data, str) or not hasattr(data, "__len__") or getattr(data, "ndim", 1) == 0:
+        raise ValueError(f"Event times must be an array, or a list or dict of them; got {data!r}.")
+    if isinstance(data, np.ndarray) and data.ndim == 2:
+        if data.shape[1] == 1:
+            return {0: data[:, 0]}
+        if data.shape[0] > data.shape[1]:
+            raise ValueError(
+                f"An array of shape {data.shape} is ambiguous. Pass a list with one array of "
+                "times for each component, or a DataFrame with columns 'unit' and 'time'."
+            )
+    if len(data) == 0 or np.ndim(next(iter(data))) == 0:
+        return {getattr(data, "name", None) or 0: data}
+    names = [getattr(train, "name", None) for train in data]
+    named = None not in names and len(set(names)) == len(names)
+    return dict(zip(names if named else range(len(data)), data))
+
+
+def read_train(train: Any, name: Any) -> Any:
+    """Return one component's times as a float array, or as an index if they are dates."""
+    if np.ma.isMaskedArray(train):
+        train = train.astype(float).filled(np.nan)
+    train = to_pandas(train)
+    if np.ndim(train) != 1:
+        raise ValueError(f"Component {name!r} must be a one-dimensional array of event times.")
+    if not (isinstance(train, np.ndarray) and train.dtype.kind in "iuf"):
+        train = read_times(train)
+        if train.dtype.kind == "b":
+            raise ValueError("Events are times, not flags. Pass numpy.flatnonzero(flags).")
+        if isinstance(train, pd.PeriodIndex):
+            train = train.to_timestamp()
+        if not is_dated(train):
+            train = as_numbers(pd.Series(train), f"Component {name!r}")
+    if not is_dated(train):
+        train = np.asarray(train, dtype=float)
+    good = train.notna() if is_dated(train) else np.isfinite(train)
+    if not good.all():
+        raise ValueError(
+            f"An event time is NaN, infinite or masked in row {good.argmin()} of component "
+            f'{name!r}. Remove it: missing="drop" is for series, which have rows to keep count of.'
+        )
+    return train
+
+
+def _split_table(table: pd.DataFrame, time: Any, unit: Any) -> dict[Any, Any]:
+    columns = list(table.columns)
+    if time is None:
+        dated = [c for c in columns if len(table) and looks_like_date(table[c].iloc[0])]
+        clocks = dated or [c for c in columns if names_a_clock(c)] or columns
+        time = clocks[0] if len(clocks) == 1 else None
+    others = [c for c in columns if c != time]
+    if unit is None:
+        units = [c for c in others if _UNIT_WORDS & set(re.split(r"[\W_]+", str(c).lower()))]
+        # A column of measurements, such as magnitudes, does not name units.
+        units = units or [c for c in others if len(others) == 1 and table[c].dtype.kind != "f"]
+        unit = units[0] if len(units) == 1 else None
+    if time not in columns or (others and unit not in others):
+        raise ValueError(
+            f"Cannot tell which of the columns {columns} hold the time and the unit. Name them, "
+            'as in mosum.Events(table, time="t", unit="neuron"), or pass the column of times alone.'
+        )
+    times = read_train(table[time], time)
+    if not others:
+        return {time: times}
+    if table[unit].isna().any():
+        row = table[unit].isna().argmax()
+        raise ValueError(f"The unit is missing in row {row}, column {unit!r}. Remove that row.")
+    groups = table.groupby(unit, observed=True).indices
+    return {name: times[groups[name]] for name in pd.Index(list(groups)).sort_values().tolist()}

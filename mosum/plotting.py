@@ -1,0 +1,133 @@
+"""Pictures of a segmentation."""
+
+from typing import TYPE_CHECKING, Any
+
+import matplotlib.dates
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+
+from ._util import Array, one_of
+from .observations import Events, Observed, Trajectory
+from .observations.clock import is_dated
+
+if TYPE_CHECKING:
+    from .result import Segmentation
+
+# Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
+    "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9",
+)  # fmt: skip
+GREY = "#595959"
+
+_MOST_DRAWN = 4000
+
+
+def plot_segmentation(result: "Segmentation", ax: Any, kind: str | None) -> Any:
+    """Draw the data, the statistic or both, and return the axes."""
+    kind = kind or ("data" if isinstance(ax, Axes) else "both")
+    one_of("kind", kind, ["both", "data", "statistic"])
+    panels = {"both": [_data, _statistic], "data": [_data], "statistic": [_statistic]}[kind]
+    if ax is None:
+        heights = [max(2.4, 0.2 * result.data.dimension) if p is _data else 1.9 for p in panels]
+        size = (7, min(sum(heights) + 0.4, 12))
+        _, ax = plt.subplots(
+            len(panels), sharex=True, figsize=size, height_ratios=heights, layout="constrained"
+        )
+    axes = np.ravel(ax)
+    if len(axes) != len(panels):
+        raise ValueError(f"kind={kind!r} needs {len(panels)} axes; got {len(axes)}.")
+    for panel, axis in zip(panels, axes):
+        panel(result, axis)
+        for x in _x(result.data, result._ticks):
+            axis.axvline(x, color=RED, linewidth=1.2 if len(result._ticks) < 15 else 0.6)
+    labels = result.data.label(result._ticks)
+    axes[-1].set_xlabel(getattr(labels, "name", None) or "time")
+    if is_dated(labels) and labels.dtype.kind != "m":
+        zone = getattr(labels, "tz", None)
+        locator = matplotlib.dates.AutoDateLocator(tz=zone)
+        axes[-1].xaxis.set_major_locator(locator)
+        axes[-1].xaxis.set_major_formatter(matplotlib.dates.ConciseDateFormatter(locator, zone))
+    return ax
+
+
+def _x(data: Observed, ticks: Array) -> Array:
+    """Return horizontal coordinates: the labels if they are times or numbers, else positions."""
+    if not isinstance(data, Events | Trajectory):
+        ticks = np.minimum(ticks, data.span[1] - 1)
+    labels = data.label(ticks)
+    if labels.dtype.kind == "m":
+        return np.asarray(labels.total_seconds())
+    if is_dated(labels) or labels.dtype.kind in "iuf":
+        from .observations.clock import plain_times
+
+        return plain_times(labels)
+    return data.position(ticks)
+
+
+def _thinned(values: Array) -> Array:
+    """Return the indices of the lowest and highest value in each of a few thousand stretches."""
+    width = len(values) // _MOST_DRAWN
+    if width < 2:
+        return np.arange(len(values))
+    starts = np.arange(0, len(values) - width + 1, width)
+    rows = values[: len(starts) * width].reshape(-1, width)
+    rest = np.arange(len(starts) * width - 1, len(values))
+    return np.unique(np.r_[0, starts + rows.argmin(axis=1), starts + rows.argmax(axis=1), rest])
+
+
+def _data(result: "Segmentation", ax: Axes) -> None:
+    """Draw each component with its fitted drift. Several are stacked, each on its own scale."""
+    data = result.data
+    edges = np.r_[data.span[0], result._ticks, data.span[1]]
+    for j, component in enumerate(data.components):
+        style = "steps-post"
+        if isinstance(data, Events):
+            bins = int(np.clip(len(component) / 4, 10, 200))
+            counts, ticks = np.histogram(component, bins, data.span)
+            values = np.append(counts, counts[-1]) / np.diff(ticks)[0]
+            fitted = np.histogram(component, edges)[0] / np.diff(edges)
+            unit = _rate_unit(data)
+            values, fitted = values * unit[1], np.append(fitted, fitted[-1]) * unit[1]
+        elif isinstance(data, Trajectory):
+            ticks = _thinned(data.values[:, j])
+            values, fitted, style = data.values[ticks, j], data.values[edges, j], "default"
+        else:
+            ticks = _thinned(component)
+            means = np.add.reduceat(component, edges[:-1]) / np.diff(edges)
+            values, fitted = component[ticks], np.append(means, means[-1])
+        if data.dimension > 1:
+            low, spread = values.min(), np.ptp(values) or 1.0
+            values, fitted = (0.85 * ((v - low) / spread - 0.5) - j for v in (values, fitted))
+        jagged = "steps-post" if isinstance(data, Events) else "default"
+        ax.plot(_x(data, ticks), values, color=SKY, linewidth=0.9, drawstyle=jagged)
+        ax.plot(_x(data, edges), fitted, color="black", linewidth=1.2, drawstyle=style)
+    if data.dimension > 1:
+        every = data.dimension // 40 + 1
+        ax.set_yticks(-np.arange(data.dimension)[::every], [str(n) for n in data.names[::every]])
+        ax.set_ylabel("rate of each component" if isinstance(data, Events) else "component")
+    elif isinstance(data, Events):
+        ax.set_ylabel(f"events per {_rate_unit(data)[0]}")
+    else:
+        ax.set_ylabel(str(data.names[0] or ("Z" if isinstance(data, Trajectory) else "value")))
+
+
+def _rate_unit(data: Events) -> tuple[str, float]:
+    if not is_dated(data.label(np.zeros(1))):
+        return "unit of time", 1.0
+    units = [("year", 31556952.0), ("day", 86400.0), ("hour", 3600.0)]
+    return next((unit for unit in units if data.length > 3 * unit[1]), ("second", 1.0))
+
+
+def _statistic(result: "Segmentation", ax: Axes) -> None:
+    curve = result._curve
+    kept = _thinned(curve.statistic)
+    style = "steps-post" if isinstance(result.data, Events) else "default"
+    x = _x(result.data, curve.times[kept])
+    ax.plot(x, curve.statistic[kept], color=BLUE, linewidth=1.1, drawstyle=style, label="statistic")
+    ax.axhline(result.threshold, color=GREY, linestyle="--", linewidth=1, label="threshold")
+    if curve.statistic.max() > 30 * result.threshold:
+        ax.set_yscale("symlog", linthresh=result.threshold)
+    ax.set_ylim(bottom=0)
+    ax.set_ylabel("statistic")
+    ax.legend(loc="lower right", bbox_to_anchor=(1, 0.97), ncols=2, frameon=False, borderpad=0)

@@ -1,0 +1,89 @@
+"""One bandwidth's pass over the data: the quadratic form (3.7) and the height in (3.10)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ._util import Array, inverse_root
+from .covariance import Scaling, quadratic_forms, standardize, typical
+from .statistic import Windows, add_steps, at, common_times
+
+LOCATE = ("scaled", "raw", "standardized")
+
+
+@dataclass(frozen=True)
+class Curve:
+    """At each time, the `statistic` that decides significance and the `height` that locates."""
+
+    times: Array
+    statistic: Array
+    height: Array
+
+
+def scan(
+    windows: list[Windows], scaling: Scaling, h: float, locate: str, tolerance: float
+) -> Curve:
+    """Combine the components' windows into one curve."""
+    rescaling = fixed_rescaling(scaling, locate)
+    if scaling.correlation is not None or scaling.function is not None:
+        curve = _full(windows, scaling, h, rescaling, tolerance)
+    else:
+        shares = []
+        for w, variance, weight in zip(windows, scaling.variances, np.diag(rescaling)):
+            share = np.empty((2, len(w.times)))
+            standardize(w.difference, np.broadcast_to(variance, len(w.times)), h, share[0])
+            np.square(w.difference, out=share[1])
+            if weight != 1:
+                share[1] *= weight**2
+            shares.append((w.times, share))
+        times, (statistic, height) = add_steps(shares, tolerance)
+        curve = Curve(times, statistic, height)
+    if locate == "standardized":
+        return Curve(curve.times, curve.statistic, curve.statistic)
+    return curve
+
+
+def fixed_rescaling(scaling: Scaling, locate: str) -> Array:
+    """Return the matrix S for which ‖S M_t‖ is maximised. It does not vary in time."""
+    p = len(scaling.variances)
+    if locate == "raw" or p == 1:
+        return np.eye(p)
+    whitening = np.eye(p) if scaling.correlation is None else inverse_root(scaling.correlation)
+    return whitening / np.sqrt([typical(variance) for variance in scaling.variances])
+
+
+def _full(
+    windows: list[Windows], scaling: Scaling, h: float, rescaling: Array, tolerance: float
+) -> Curve:
+    """Evaluate with a full matrix Â, a piece at a time so that memory does not grow with p."""
+    times, p = common_times(windows, tolerance), len(windows)
+    statistic, height = np.empty((2, len(times)))
+    size = 1 + 2**20 // (p * p if scaling.function else p)
+
+    def table(columns: list[Array], piece: slice) -> Array:
+        return np.array(
+            [
+                c[piece] if w.times is times else at(w.times, c, times[piece], tolerance)
+                for w, c in zip(windows, columns)
+            ]
+        )
+
+    if scaling.function is None:
+        assert scaling.correlation is not None
+        whitening, scores = inverse_root(scaling.correlation), []
+        for w, variance in zip(windows, scaling.variances):
+            share = np.empty(len(w.times))
+            standardize(w.difference, np.broadcast_to(variance, len(share)), h, share)
+            scores.append(np.copysign(np.sqrt(share), w.difference))
+    for start in range(0, len(times), size):
+        piece = slice(start, start + size)
+        differences = table([w.difference for w in windows], piece)
+        height[piece] = ((rescaling @ differences) ** 2).sum(axis=0)
+        if scaling.function is None:
+            statistic[piece] = ((whitening @ table(scores, piece)) ** 2).sum(axis=0)
+        else:
+            matrices = scaling.function(times[piece])
+            statistic[piece] = quadratic_forms(differences.T, matrices) / (2 * h)
+    if np.isnan(statistic).any():
+        raise ValueError("The covariance function must be finite and positive definite at all t.")
+    return Curve(times, statistic, height)

@@ -1,0 +1,233 @@
+"""The threshold β: how large the statistic gets when nothing changes (Section 3.3)."""
+
+import functools
+import math
+from typing import Any
+
+import numpy as np
+from scipy import optimize, special
+
+from ._util import Array, Seed, between, is_number, limit_points, one_of, warn, whole
+
+METHODS = ("finite", "gumbel", "wiener")
+
+# A Wiener process overshoots its maximum on a grid by about this many standard deviations of one
+# step: -ζ(1/2)/√(2π).
+OVERSHOOT = 0.5825971579390107
+
+
+def critical_value(
+    length: float,
+    bandwidth: float,
+    dimension: int = 1,
+    *,
+    alpha: float = 0.05,
+    method: str = "finite",
+    step: float = 1.0,
+) -> float:
+    """Return the threshold β that (3.7) exceeds with probability `alpha` if nothing changes.
+
+    Parameters
+    ----------
+    length, bandwidth : float
+        The horizon T and the bandwidth h.
+    dimension : int
+        The number of components, p.
+    alpha : float
+        The probability of a false alarm.
+    method : {"finite", "gumbel", "wiener"}
+        "gumbel" is the limit of Theorem 3.1 (b)(ii), as in Remark 3.1. "wiener" is the law of
+        Theorem 3.1 (b)(i), simulated with a fixed seed. "finite" approximates that law by
+        counting upcrossings, with no simulation.
+    step : float
+        The spacing of the times at which the statistic is evaluated; 0 for continuous time.
+        The Gumbel limit ignores it.
+
+    Returns
+    -------
+    float
+        β, on the scale of the quadratic form (3.7).
+
+    Examples
+    --------
+    >>> import mosum
+    >>> round(mosum.critical_value(100, 20, method="gumbel"), 4)
+    15.0201
+    >>> round(mosum.critical_value(100, 20), 2)
+    9.41
+    """
+    ratio, p, spacing = _design(length, bandwidth, dimension, step)
+    one_of("method", method, METHODS)
+    beta = threshold(method, ratio, p, spacing, between("alpha", alpha, 0, 1))
+    if method == "gumbel":
+        warn_if_low(beta, ratio, p, spacing, alpha)
+    return beta
+
+
+def false_alarm_rate(
+    threshold: Any,
+    length: float,
+    bandwidth: float,
+    dimension: int = 1,
+    *,
+    method: str = "finite",
+    step: float = 1.0,
+) -> Any:
+    """Return the probability that (3.7) reaches `threshold` somewhere if nothing changes.
+
+    This is the inverse of `critical_value`, and takes the same parameters. The "finite" formula
+    is for the upper tail: above a probability of about one half it is only a rough guide.
+
+    Examples
+    --------
+    The 5% Gumbel threshold is cautious at T/h = 5.
+
+    >>> import mosum
+    >>> print(mosum.false_alarm_rate(15.0201, 100, 20).round(3))
+    0.003
+    """
+    ratio, p, spacing = _design(length, bandwidth, dimension, step)
+    one_of("method", method, METHODS)
+    if not (np.asarray(threshold) >= 0).all():
+        raise ValueError("threshold must not be negative or NaN: it is on the scale of (3.7).")
+    return tail(method, np.asarray(threshold, dtype=float), ratio, p, spacing)
+
+
+def gumbel_constants(ratio: float, dimension: int = 1) -> tuple[float, float]:
+    """Return a(T/h) and b(T/h) of Theorem 3.1 (b)(ii), for `ratio` = T/h.
+
+    Examples
+    --------
+    >>> import mosum
+    >>> [round(constant, 3) for constant in mosum.gumbel_constants(100)]
+    [3.035, 9.807]
+    """
+    log, p = math.log(between("ratio", ratio, 1)), whole("dimension", dimension)
+    return math.sqrt(2 * log), 2 * log + p / 2 * math.log(log) + math.log(1.5) - math.lgamma(p / 2)
+
+
+def wiener_supremum(
+    ratio: float, dimension: int = 1, *, size: int, resolution: int = 32, rng: Seed = None
+) -> Array:
+    """Draw the supremum of ‖M_t‖² for a standard Wiener process: Theorem 3.1 (b)(i).
+
+    Parameters
+    ----------
+    ratio : float
+        T/h, at least 2.
+    dimension : int
+    size : int
+        The number of draws.
+    resolution : int
+        The number of grid points in one window. The grid misses the peaks: in continuous time
+        the square root of the supremum is larger by about ``0.5826 * sqrt(3 / resolution)``.
+    rng : int or numpy.random.Generator, optional
+
+    Returns
+    -------
+    ndarray of shape (size,)
+
+    Examples
+    --------
+    >>> import mosum
+    >>> mosum.wiener_supremum(10, size=3, rng=1).shape
+    (3,)
+    """
+    ratio, p, _ = _design(ratio, 1, dimension, 0)
+    h, size, rng = whole("resolution", resolution), whole("size", size), np.random.default_rng(rng)
+    n = round(ratio * h)
+    limit_points(n * p * size, "Simulating the Wiener supremum", 'Use the "finite" threshold.')
+    batch, suprema = max(1, 100_000 // n), []
+    for done in range(0, size, batch):
+        path, squares = np.zeros((min(batch, size - done), n + 1)), np.zeros(1)
+        for _ in range(p):
+            np.cumsum(rng.standard_normal((len(path), n)), axis=1, out=path[:, 1:])
+            squares = squares + (path[:, 2 * h :] - 2 * path[:, h:-h] + path[:, : -2 * h]) ** 2
+        suprema.append(squares.max(axis=1) / (2 * h))
+    return np.concatenate(suprema)
+
+
+@functools.lru_cache(maxsize=256)
+def threshold(method: str, ratio: float, p: int, spacing: float, alpha: float) -> float:
+    """Return β for T/h = `ratio` and a grid whose step is `spacing` bandwidths."""
+    if method == "gumbel":
+        a, b = gumbel_constants(ratio, p)
+        root = (b - math.log(-math.log1p(-alpha) / 2)) / a
+        if root <= 0:
+            raise ValueError(
+                f"The Gumbel limit gives no threshold for dimension {p} at T/h = {ratio:.3g}: "
+                'its square root is not positive. Use the "finite" threshold.'
+            )
+        return root**2
+    if method == "wiener":
+        if alpha < 0.001:
+            raise ValueError(
+                f'alpha={alpha:g} is too small for 10,000 simulations. Use the "finite" threshold.'
+            )
+        return float(np.quantile(_simulated(ratio, p, spacing), 1 - alpha))
+    return solve(lambda beta: finite_tail(beta, ratio, p, spacing), alpha, p)
+
+
+def solve(tail: Any, alpha: float, p: int) -> float:
+    """Return the β at which a decreasing `tail` equals `alpha`."""
+    return optimize.brentq(lambda beta: tail(beta) - alpha, 0, 4 * p + 2000, xtol=1e-9)
+
+
+def tail(method: str, beta: Any, ratio: float, p: int, spacing: float) -> Any:
+    """Return the probability that the supremum of (3.7) reaches `beta`."""
+    if method == "gumbel":
+        a, b = gumbel_constants(ratio, p)
+        return -np.expm1(-2 * np.exp(b - a * np.sqrt(beta)))
+    if method == "wiener":
+        draws = _simulated(ratio, p, spacing)
+        return (len(draws) - np.searchsorted(draws, beta) + 1) / (len(draws) + 1)
+    return finite_tail(beta, ratio, p, spacing)
+
+
+def finite_tail(beta: Any, ratio: float, p: int, spacing: float) -> Any:
+    """Count the upcrossings of a χ-process with correlation 1 - (3/2)|s| at a small lag s.
+
+    The supremum stays below u = √β if the process starts below u and never crosses it. Crossings
+    are nearly a Poisson process, and a grid sees the fraction ν of them.
+    """
+    # The rate of crossings is a formula for the tail: hold it constant below its mode.
+    u2 = np.clip(beta, (2 * p - 1 + math.sqrt(8 * p - 7)) / 2, 1e100)
+    c = 1 - (p - 1) / u2
+    u_density = 2 * np.exp(p / 2 * np.log(u2 / 2) - u2 / 2 - math.lgamma(p / 2))
+    seen = 1.0
+    if spacing:
+        y = c * np.sqrt(3 * spacing * u2) / 2
+        below = special.ndtr(y)
+        seen = (below - 0.5) / y / (y * below + np.exp(-(y**2) / 2) / math.sqrt(2 * math.pi))
+    crossings = (ratio - 2) * 1.5 * u_density * c * seen
+    above = special.chdtrc(p, beta)
+    return above - (1 - above) * np.expm1(-crossings)
+
+
+def warn_if_low(beta: float, ratio: float, p: int, spacing: float, alpha: float) -> None:
+    """Warn if a Gumbel threshold would raise false alarms at over twice the promised rate."""
+    if p > 3 and (rate := finite_tail(beta, ratio, p, spacing)) > 2 * alpha:
+        warn(
+            f"The Gumbel threshold is far too low for dimension {p} at T/h = {ratio:.3g}: its "
+            f'false-alarm rate is about {rate:.2f}, not {alpha:g}. Use the "finite" threshold.'
+        )
+
+
+@functools.lru_cache(maxsize=32)
+def _simulated(ratio: float, p: int, spacing: float) -> Array:
+    """Return sorted suprema, drawn on a coarse grid and shifted to the grid that is asked for."""
+    resolution = max(1, round(1 / max(spacing, 1 / 32)))
+    draws = wiener_supremum(ratio, p, size=10_000, resolution=resolution, rng=0)
+    missed = OVERSHOOT * (math.sqrt(3 / resolution) - math.sqrt(3 * min(spacing, 1)))
+    return np.sort(np.maximum(np.sqrt(draws) + (missed if ratio > 2 else 0), 0) ** 2)
+
+
+def _design(length: Any, bandwidth: Any, dimension: Any, step: Any) -> tuple[float, int, float]:
+    ratio = between("length", length) / between("bandwidth", bandwidth)
+    if ratio < 2:
+        raise ValueError(f"The bandwidth must be at most half the length; T/h is {ratio:g}.")
+    if not (is_number(step) and 0 <= step <= bandwidth):
+        raise ValueError(
+            f"step must lie between 0 (continuous time) and the bandwidth; got {step!r}."
+        )
+    return ratio, whole("dimension", dimension), step / bandwidth
