@@ -25,11 +25,21 @@ class Scaling:
 
     `variances` holds a number, or a value for each of the component's times. `correlation` is
     None for a diagonal Â. A covariance that is known as a function of time is kept as `function`.
+    With degrees of freedom for the variances and the correlation, (3.7) allows for their errors.
     """
 
     variances: list[Any]
     correlation: Array | None = None
     function: Callable[[Array], Array] | None = None
+    freedoms: list[Any] | None = None
+    joint_freedom: float = np.inf
+
+    def matrix(self) -> Array:
+        """Return one typical matrix."""
+        sd = np.sqrt([typical(variance) for variance in self.variances])
+        return np.outer(sd, sd) * (
+            np.eye(len(sd)) if self.correlation is None else self.correlation
+        )
 
 
 def local_scaling(windows: list[Windows], h: float, rule: str) -> Scaling:
@@ -45,6 +55,19 @@ def window_variances(windows: Windows, h: float) -> tuple[Array, Array]:
     squares = squared_gaps(windows, h)
     _renewal_variances(windows.events, squares, windows.counts, h, left, right)
     return left, right
+
+
+def gap_spread(windows: EventWindows, h: float) -> tuple[Array, Array]:
+    """Return σ²/μ² of the gaps, pooled over the two windows, and its degrees of freedom."""
+    spread, freedom = np.zeros((2, len(windows.times)))
+    _gap_spread(windows.events, squared_gaps(windows, h), windows.counts, spread, freedom)
+    return spread, freedom
+
+
+def to_chi_square(square: Array, freedom: Any, p: int = 1) -> Array:
+    """Map Student's t², or Hotelling's T² in p dimensions, to a χ² with about the same tail."""
+    freedom = np.minimum(freedom, 1e12)
+    return (freedom - p / 2) * np.log1p(square / freedom)
 
 
 def known_scaling(covariance: Any, data: Any, ticks: Array) -> Scaling:
@@ -100,6 +123,20 @@ def _renewal_variances(
         left[i] = variance / mean**3 if mean > 0 else (c - a) / (2 * h)
         mean, variance = gap_moments(events, squares, b, c)
         right[i] = variance / mean**3 if mean > 0 else (c - a) / (2 * h)
+
+
+@compiled
+def _gap_spread(
+    events: Array, squares: Array, counts: Array, spread: Array, freedom: Array
+) -> None:
+    for i in range(len(spread)):
+        for side in range(2):
+            low, high = counts[side, i], counts[side + 1, i]
+            mean, variance = gap_moments(events, squares, low, high)
+            if mean > 0:
+                spread[i] += (high - low - 2) * variance / mean**2
+                freedom[i] += high - low - 2
+        spread[i] /= max(freedom[i], 1)
 
 
 @compiled

@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 
 from ._util import Array, one_of
 from .observations import Events, Observed, Trajectory
-from .observations.clock import is_dated
+from .observations.clock import is_dated, plain_times
 
 if TYPE_CHECKING:
-    from .result import Segmentation
+    from .result import Findings
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
@@ -23,13 +23,16 @@ GREY = "#595959"
 _MOST_DRAWN = 4000
 
 
-def plot_segmentation(result: "Segmentation", ax: Any, kind: str | None) -> Any:
-    """Draw the data, the statistic or both, and return the axes."""
+def plot_segmentation(
+    data: Observed, found: "Findings", intervals: Array, ax: Any, kind: str | None
+) -> Any:
+    """Draw the data, the evidence or both, and return the axes. `intervals` are in ticks."""
     kind = kind or ("data" if isinstance(ax, Axes) else "both")
     one_of("kind", kind, ["both", "data", "statistic"])
-    panels = {"both": [_data, _statistic], "data": [_data], "statistic": [_statistic]}[kind]
+    evidence = _candidates if found.curve is None else _statistic
+    panels = {"both": [_data, evidence], "data": [_data], "statistic": [evidence]}[kind]
     if ax is None:
-        heights = [max(2.4, 0.2 * result.data.dimension) if p is _data else 1.9 for p in panels]
+        heights = [max(2.4, 0.2 * data.dimension) if p is _data else 1.9 for p in panels]
         size = (7, min(sum(heights) + 0.4, 12))
         _, ax = plt.subplots(
             len(panels), sharex=True, figsize=size, height_ratios=heights, layout="constrained"
@@ -38,10 +41,12 @@ def plot_segmentation(result: "Segmentation", ax: Any, kind: str | None) -> Any:
     if len(axes) != len(panels):
         raise ValueError(f"kind={kind!r} needs {len(panels)} axes; got {len(axes)}.")
     for panel, axis in zip(panels, axes):
-        panel(result, axis)
-        for x in _x(result.data, result._ticks):
-            axis.axvline(x, color=RED, linewidth=1.2 if len(result._ticks) < 15 else 0.6)
-    labels = result.data.label(result._ticks)
+        panel(data, found, axis)
+        for low, high in zip(*(_x(data, ends) for ends in intervals.T)):
+            axis.axvspan(low, high, color=RED, alpha=0.15, linewidth=0)
+        for x in _x(data, found.ticks):
+            axis.axvline(x, color=RED, linewidth=1.2 if len(found.ticks) < 15 else 0.6)
+    labels = data.label(found.ticks)
     axes[-1].set_xlabel(getattr(labels, "name", None) or "time")
     if is_dated(labels) and labels.dtype.kind != "m":
         zone = getattr(labels, "tz", None)
@@ -59,8 +64,6 @@ def _x(data: Observed, ticks: Array) -> Array:
     if labels.dtype.kind == "m":
         return np.asarray(labels.total_seconds())
     if is_dated(labels) or labels.dtype.kind in "iuf":
-        from .observations.clock import plain_times
-
         return plain_times(labels)
     return data.position(ticks)
 
@@ -76,10 +79,9 @@ def _thinned(values: Array) -> Array:
     return np.unique(np.r_[0, starts + rows.argmin(axis=1), starts + rows.argmax(axis=1), rest])
 
 
-def _data(result: "Segmentation", ax: Axes) -> None:
+def _data(data: Observed, found: "Findings", ax: Axes) -> None:
     """Draw each component with its fitted drift. Several are stacked, each on its own scale."""
-    data = result.data
-    edges = np.r_[data.span[0], result._ticks, data.span[1]]
+    edges = np.r_[data.span[0], found.ticks, data.span[1]]
     for j, component in enumerate(data.components):
         style = "steps-post"
         if isinstance(data, Events):
@@ -119,15 +121,33 @@ def _rate_unit(data: Events) -> tuple[str, float]:
     return next((unit for unit in units if data.length > 3 * unit[1]), ("second", 1.0))
 
 
-def _statistic(result: "Segmentation", ax: Axes) -> None:
-    curve = result._curve
+def _statistic(data: Observed, found: "Findings", ax: Axes) -> None:
+    curve, threshold = found.curve, found.threshold
+    assert curve is not None and threshold is not None
     kept = _thinned(curve.statistic)
-    style = "steps-post" if isinstance(result.data, Events) else "default"
-    x = _x(result.data, curve.times[kept])
+    style = "steps-post" if isinstance(data, Events) else "default"
+    x = _x(data, curve.times[kept])
     ax.plot(x, curve.statistic[kept], color=BLUE, linewidth=1.1, drawstyle=style, label="statistic")
-    ax.axhline(result.threshold, color=GREY, linestyle="--", linewidth=1, label="threshold")
-    if curve.statistic.max() > 30 * result.threshold:
-        ax.set_yscale("symlog", linthresh=result.threshold)
+    ax.axhline(threshold, color=GREY, linestyle="--", linewidth=1, label="threshold")
+    if curve.statistic.max() > 30 * threshold:
+        ax.set_yscale("symlog", linthresh=threshold)
     ax.set_ylim(bottom=0)
     ax.set_ylabel("statistic")
+    _legend(ax)
+
+
+def _candidates(data: Observed, found: "Findings", ax: Axes) -> None:
+    assert found.candidates is not None
+    ticks, widths = found.candidates
+    every = slice(None, None, len(ticks) // _MOST_DRAWN + 1)
+    unit, per = _rate_unit(data) if isinstance(data, Events) else ("", 1 / data.spacing)
+    ax.plot(_x(data, ticks[every]), widths[every] / per, ".", color=GREY, ms=3, label="candidate")
+    ax.plot(_x(data, found.ticks), found.widths / per, "D", color=RED, ms=5, label="change")
+    if len(ticks):
+        ax.set_yscale("log")
+    ax.set_ylabel("bandwidth" + (f" ({unit}s)" if unit and data.labelled else ""))
+    _legend(ax)
+
+
+def _legend(ax: Axes) -> None:
     ax.legend(loc="lower right", bbox_to_anchor=(1, 0.97), ncols=2, frameon=False, borderpad=0)

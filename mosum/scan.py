@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ._util import Array, inverse_root
-from .covariance import Scaling, quadratic_forms, standardize, typical
+from .covariance import Scaling, quadratic_forms, standardize, to_chi_square, typical
 from .statistic import Windows, add_steps, at, common_times
 
 LOCATE = ("scaled", "raw", "standardized")
@@ -29,9 +29,9 @@ def scan(
         curve = _full(windows, scaling, h, rescaling, tolerance)
     else:
         shares = []
-        for w, variance, weight in zip(windows, scaling.variances, np.diag(rescaling)):
+        for j, (w, weight) in enumerate(zip(windows, np.diag(rescaling))):
             share = np.empty((2, len(w.times)))
-            standardize(w.difference, np.broadcast_to(variance, len(w.times)), h, share[0])
+            _share(w, scaling, j, h, share[0])
             np.square(w.difference, out=share[1])
             if weight != 1:
                 share[1] *= weight**2
@@ -50,6 +50,13 @@ def fixed_rescaling(scaling: Scaling, locate: str) -> Array:
         return np.eye(p)
     whitening = np.eye(p) if scaling.correlation is None else inverse_root(scaling.correlation)
     return whitening / np.sqrt([typical(variance) for variance in scaling.variances])
+
+
+def _share(windows: Windows, scaling: Scaling, j: int, h: float, out: Array) -> None:
+    """Fill in component j's square over its variance."""
+    standardize(windows.difference, np.broadcast_to(scaling.variances[j], len(out)), h, out)
+    if scaling.freedoms is not None:
+        out[:] = to_chi_square(out, scaling.freedoms[j])
 
 
 def _full(
@@ -71,9 +78,9 @@ def _full(
     if scaling.function is None:
         assert scaling.correlation is not None
         whitening, scores = inverse_root(scaling.correlation), []
-        for w, variance in zip(windows, scaling.variances):
+        for j, w in enumerate(windows):
             share = np.empty(len(w.times))
-            standardize(w.difference, np.broadcast_to(variance, len(share)), h, share)
+            _share(w, scaling, j, h, share)
             scores.append(np.copysign(np.sqrt(share), w.difference))
     for start in range(0, len(times), size):
         piece = slice(start, start + size)
@@ -84,6 +91,8 @@ def _full(
         else:
             matrices = scaling.function(times[piece])
             statistic[piece] = quadratic_forms(differences.T, matrices) / (2 * h)
+    if scaling.joint_freedom < np.inf:
+        statistic = to_chi_square(statistic, scaling.joint_freedom, p)
     if np.isnan(statistic).any():
         raise ValueError("The covariance function must be finite and positive definite at all t.")
     return Curve(times, statistic, height)

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from . import thresholds
-from ._util import between, is_number, one_of, warn
-from .covariance import RULES, known_scaling, local_scaling
-from .maxima import epsilon_maxima, eta_maxima
-from .observations import observe
+from .observations import Observed, observe
+from .one_bandwidth import detect
+from .options import Options
 from .result import Segmentation
-from .scan import LOCATE, scan
-from .statistic import make_grid, slide
+from .screening import informative
+from .several_bandwidths import combine, default_bandwidths
+from .statistic import Grid, make_grid
 
+#: The options that give the paper's procedure to the letter: ``segment(data, h, **PAPER)``.
 PAPER = MappingProxyType({"threshold": "gumbel", "covariance": "min", "locate": "raw"})
 
 
@@ -30,56 +30,71 @@ def segment(
     criterion: str = "eta",
     epsilon: float = 0.2,
 ) -> Segmentation:
-    """Find the changes in the drift."""
-    alpha, eta = between("alpha", alpha, 0, 1), between("eta", eta, 0, 1)
-    one_of("locate", locate, LOCATE)
-    one_of("criterion", criterion, ["eta", "epsilon"])
+    """Find the changes in the drift: in a series' mean, or in the rate of events.
+
+    With one bandwidth, the changes are the local maxima (3.10) at which the quadratic form (3.7)
+    reaches the threshold. With several, each proposes candidates, and those are kept that are
+    significant against the stretches on either side.
+
+    Parameters
+    ----------
+    data : Increments, Events, Trajectory or array_like
+        An array, a list, or a pandas, xarray or polars object means `Increments`.
+    bandwidth : float, duration, list of these, or None
+        The width h of each window: a number of observations for a series, and otherwise a length
+        of time. None chooses several from the size of the data.
+    alpha : float
+        The probability of reporting any change if there is none.
+    eta : float
+        For one bandwidth: a peak must be the highest within ``eta * h``, as in (3.10).
+    threshold : {"finite", "gumbel", "wiener"} or float
+        The method of `critical_value`, or β itself. With several bandwidths, anything but
+        "finite" is an extra bar that candidates must pass.
+    covariance : {"auto", "long-run", "mean", "min", "max"}, array_like or callable
+        The matrix Â of (3.7). "auto" allows for the error in estimated variances, and for changing
+        variance, correlation and serial dependence where the data show them. "long-run" always
+        allows for serial dependence. "mean", "min" and "max" combine the two windows' variances,
+        and "min" for events is (5.1). A known Σ per unit of time is a number, a vector of
+        variances, a matrix, or a function of time (on the scale of change points) that returns one.
+    locate : {"scaled", "raw", "standardized"}
+        What a peak maximises: ‖M‖ after one fixed rescaling that removes the components' units;
+        ‖M‖ itself, as in (3.10); or (3.7).
+    step : float or duration, optional
+        Evaluate at h, h + step, ... By default, at every time at which the statistic changes.
+    criterion : {"eta", "epsilon"}
+        With "epsilon", take the maximum of each significant stretch instead (Section 3.2).
+    epsilon : float
+        Such a stretch must last ``epsilon * h``.
+
+    Returns
+    -------
+    Segmentation
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import mosum
+    >>> x = np.repeat([0, 3, 1], 100) + np.random.default_rng(1).normal(size=300)
+    >>> mosum.segment(x).change_points
+    array([100, 200])
+    >>> mosum.segment(x, 30, **mosum.PAPER).change_points
+    array([100, 200])
+    """
+    options = Options(alpha, eta, threshold, covariance, locate, step, criterion, epsilon)
     data = observe(data)
-    grid = make_grid(data, bandwidth, step)
-    windows = [slide(data, c, grid) for c in data.components]
-    low, high = data.span
-    if isinstance(covariance, str):
-        one_of("covariance", covariance, RULES)
-        scaling = local_scaling(windows, grid.h, covariance)
-    else:
-        times = windows[0].times
-        scaling = known_scaling(covariance, data, times[:: len(times) // 20 + 1])
-    curve = scan(windows, scaling, grid.h, locate, data.tolerance)
-    design = (high - low) / grid.h, data.dimension, (grid.step or 0) / grid.h
-    method = "finite" if is_number(threshold) else threshold
-    one_of("threshold", method, thresholds.METHODS)
-    beta = (
-        float(threshold) if is_number(threshold) else thresholds.threshold(method, *design, alpha)
-    )
-    if threshold == "gumbel":
-        thresholds.warn_if_low(beta, *design, alpha)
-    if criterion == "eta":
-        peaks = eta_maxima(
-            curve.times, curve.height, eta * grid.h, data.tolerance, grid.step is None
-        )
-        peaks = peaks[curve.statistic[peaks] >= beta]
-    else:
-        peaks = epsilon_maxima(
-            curve.times,
-            curve.height,
-            curve.statistic >= beta,
-            epsilon * grid.h - data.tolerance,
-            high - grid.h if grid.step is None else None,
-        )
-    values = curve.statistic[peaks]
-    return Segmentation(
-        data,
-        curve.times[peaks],
-        np.full(len(peaks), grid.h),
-        values,
-        thresholds.tail(method, values, *design),
-        {
-            "bandwidth": grid.h * data.spacing,
-            "alpha": alpha,
-            "threshold": threshold,
-            "covariance": covariance if isinstance(covariance, str) else "known",
-            "locate": locate,
-        },
-        curve,
-        beta,
-    )
+    if options.rule != "known":
+        data = informative(data)
+    grids = _grids(data, bandwidth, step)
+    found = detect(data, grids[0], options) if len(grids) == 1 else combine(data, grids, options)
+    return Segmentation(data, [grid.h for grid in grids], options, found)
+
+
+def _grids(data: Observed, bandwidth: Any, step: Any) -> list[Grid]:
+    """Return a grid for each distinct bandwidth, in increasing order."""
+    if bandwidth is None:
+        return [make_grid(data, h, step, in_ticks=True) for h in default_bandwidths(data)]
+    several = not isinstance(bandwidth, str) and np.iterable(bandwidth)
+    grids = [make_grid(data, h, step) for h in (bandwidth if several else [bandwidth])]
+    if not grids:
+        raise ValueError("The list of bandwidths is empty. Give at least one, or None.")
+    return [grid for _, grid in sorted({grid.h: grid for grid in grids}.items())]

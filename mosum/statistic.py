@@ -94,10 +94,12 @@ def moving_sum(
     )
 
 
-def make_grid(data: Observed, bandwidth: Any, step: Any, least: int = 2) -> Grid:
+def make_grid(
+    data: Observed, bandwidth: Any, step: Any, least: int = 2, in_ticks: bool = False
+) -> Grid:
     """Check the bandwidth and the step against the data. A window needs `least` observations."""
     (low, high), unit = data.span, data.spacing
-    h, half = data.ticks(bandwidth, "bandwidth"), (high - low) / 2
+    h, half = bandwidth if in_ticks else data.ticks(bandwidth, "bandwidth"), (high - low) / 2
     stride = None if step is None else data.ticks(step, "step")
     if stride is not None and not 0 < stride < np.inf:
         raise ValueError(f"step must be positive and finite; got {step!r}.")
@@ -107,11 +109,7 @@ def make_grid(data: Observed, bandwidth: Any, step: Any, least: int = 2) -> Grid
                 f"bandwidth={bandwidth!r} does not fit: it must be positive, and at most half "
                 f"the observation period, so between 0 and {half:g} in the events' units of time."
             )
-        if stride is None:
-            return Grid(h, None, None)
-        points = (high - low - 2 * h + data.tolerance) // stride + 1
-        limit_points(points * data.dimension, f"step={step!r}", "Use a larger step, or None.")
-        return Grid(h, low + h + stride * np.arange(points), stride)
+        return Grid(h, None, None) if stride is None else regular_grid(data, h, stride)
 
     if half < least:
         raise ValueError(
@@ -128,8 +126,17 @@ def make_grid(data: Observed, bandwidth: Any, step: Any, least: int = 2) -> Grid
         )
     if stride is not None and stride != int(stride):
         raise ValueError(f"step must be a multiple of the data's spacing, {unit:g}; got {step!r}.")
-    h, stride = int(h), int(stride or 1)
-    return Grid(h, np.arange(h, high - h + 1, stride), stride)
+    return regular_grid(data, int(h), int(stride or 1))
+
+
+def regular_grid(data: Observed, h: float, step: float) -> Grid:
+    """Return the grid h, h + step, ... up to T - h, all in ticks."""
+    low, high = data.span
+    if not isinstance(data, Events):
+        return Grid(h, np.arange(h, high - h + 1, step), step)
+    points = (high - low - 2 * h + data.tolerance) // step + 1
+    limit_points(points * data.dimension, f"step={step:g}", "Use a larger step, or None.")
+    return Grid(h, low + h + step * np.arange(points), step)
 
 
 def slide(data: Observed, component: Array, grid: Grid) -> Windows:

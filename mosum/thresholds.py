@@ -170,6 +170,8 @@ def threshold(method: str, ratio: float, p: int, spacing: float, alpha: float) -
 
 def solve(tail: Any, alpha: float, p: int) -> float:
     """Return the β at which a decreasing `tail` equals `alpha`."""
+    if tail(0.0) <= alpha:
+        return float(p)
     return optimize.brentq(lambda beta: tail(beta) - alpha, 0, 4 * p + 2000, xtol=1e-9)
 
 
@@ -190,18 +192,26 @@ def finite_tail(beta: Any, ratio: float, p: int, spacing: float) -> Any:
     The supremum stays below u = √β if the process starts below u and never crosses it. Crossings
     are nearly a Poisson process, and a grid sees the fraction ν of them.
     """
-    # The rate of crossings is a formula for the tail: hold it constant below its mode.
-    u2 = np.clip(beta, (2 * p - 1 + math.sqrt(8 * p - 7)) / 2, 1e100)
-    c = 1 - (p - 1) / u2
-    u_density = 2 * np.exp(p / 2 * np.log(u2 / 2) - u2 / 2 - math.lgamma(p / 2))
-    seen = 1.0
-    if spacing:
-        y = c * np.sqrt(3 * spacing * u2) / 2
-        below = special.ndtr(y)
-        seen = (below - 0.5) / y / (y * below + np.exp(-(y**2) / 2) / math.sqrt(2 * math.pi))
-    crossings = (ratio - 2) * 1.5 * u_density * c * seen
+    rate, speed = crossing_rate(beta, p)
+    seen = grid_loss(speed * math.sqrt(3 * spacing)) if spacing else 1.0
+    crossings = (ratio - 2) * 1.5 * rate * seen
     above = special.chdtrc(p, beta)
     return above - (1 - above) * np.expm1(-crossings)
+
+
+def crossing_rate(beta: Any, p: int) -> tuple[Any, Any]:
+    """Return c u f(u) and c u, for u = √β, the χ density f, and c = 1 - (p - 1)/u²."""
+    # This is a formula for the tail: hold it constant below its mode.
+    u2 = np.minimum(np.maximum(beta, (2 * p - 1 + math.sqrt(8 * p - 7)) / 2), 1e100)
+    c = 1 - (p - 1) / u2
+    return 2 * c * np.exp(p / 2 * np.log(u2 / 2) - u2 / 2 - math.lgamma(p / 2)), c * np.sqrt(u2)
+
+
+def grid_loss(x: Any) -> Any:
+    """Return Siegmund's ν(x), the fraction of upcrossings that a grid sees."""
+    y = x / 2
+    below = special.ndtr(y)
+    return (below - 0.5) / y / (y * below + np.exp(-(y**2) / 2) / math.sqrt(2 * math.pi))
 
 
 def warn_if_low(beta: float, ratio: float, p: int, spacing: float, alpha: float) -> None:

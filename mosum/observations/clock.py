@@ -94,4 +94,5 @@ def plain_times(labels: Any) -> Array:
         labels = labels.to_timestamp()
     if isinstance(labels, pd.DatetimeIndex) and labels.tz is not None:
         labels = labels.tz_convert(None)
-    return np.asarray(labels)
+    plain = np.asarray(labels)
+    return np.array([str(label) for label in plain], dtype=str) if plain.dtype == object else plain

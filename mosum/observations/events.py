@@ -98,6 +98,16 @@ class Events:
         return self.end - self.start
 
     @property
+    def grain(self) -> float:
+        """The mean time from one event to the next, in any component."""
+        return self.length / max(sum(map(len, self.times)), 1)
+
+    @property
+    def labelled(self) -> bool:
+        """Whether the labels say more than the change points do."""
+        return self._origin is not None
+
+    @property
     def components(self) -> list[Array]:
         """The event times of each component."""
         return self.times

@@ -19,6 +19,7 @@ class Series:
     spacing: float = 1
     start: float = 0
     tolerance = 0.0
+    grain = 1  # ticks for each observation
 
     @property
     def dimension(self) -> int:
@@ -34,6 +35,11 @@ class Series:
     def length(self) -> float:
         """The horizon T."""
         return len(self.increments) * self.spacing
+
+    @property
+    def labelled(self) -> bool:
+        """Whether the labels say more than the change points do."""
+        return self.labels is not None
 
     @property
     def components(self) -> list[Array]:
@@ -164,6 +170,11 @@ class Trajectory(Series):
         if self.labels is not None:
             check_order(self.labels, np.arange(len(self.labels)))
             self.start, self.spacing = _regular_grid(self.labels)
+
+    @property
+    def labelled(self) -> bool:
+        """Whether the labels say more than the change points do."""
+        return is_dated(self.labels)
 
     def ticks(self, value: Any, name: str) -> float:
         """Convert a bandwidth or a step to a number of grid steps, forgiving a misfit of 1%."""
