@@ -55,7 +55,8 @@ def _variances(
     blocks = {j: b for j, b in blocks.items() if b[:, :1].any() or b.any()}
     scores = np.array([diagnostics.variance_score(b) for b in blocks.values()])
     local = bool(blocks) and diagnostics.any_large(scores, _VARYING)
-    noise = Noise(data, *np.ones((4, data.dimension)), local=local)
+    spread, factor, freedoms, redundancy = np.ones((4, data.dimension))
+    noise = Noise(data, spread, factor, freedoms, redundancy, local)
     noisy = {j: series[j] for j in blocks}
     for j, x in enumerate(series):
         squares, freedom = x @ x, max(len(x) - fitted, len(x) / 2, 1)

@@ -1,4 +1,4 @@
-"""What residuals say about the noise: is its variance steady, and does it have a memory?"""
+"""What residuals say about the noise: whether its variance moves, and whether it has a memory."""
 
 import math
 
@@ -66,7 +66,7 @@ def redundancy(x: Array) -> float:
 
 def memory_score(x: Array, window: float) -> float:
     """Return a normal score for serial dependence, at the lags that matter within a window."""
-    scores = []
+    scores: list[float] = []
     while len(x) >= 16 and (not scores or window >= 16):
         gamma = autocovariances(x, len(_CONTRAST))
         contrast = _CONTRAST @ gamma[1:] / ((gamma[0] - gamma[1]) or 1.0)
@@ -122,7 +122,7 @@ def _absolute_moments(blocks: Array, sums: Array) -> None:
 
 @compiled
 def _autoregression(gamma: Array, n: int) -> tuple[float, float]:
-    """Return the long-run variance, and its relative variance, by Durbin and Levinson's recursion."""
+    """Return the long-run variance and its relative variance, by the Durbin-Levinson recursion."""
     ar, innovation, weights = np.zeros(len(gamma)), gamma[0], 0.0
     best = n * np.log(innovation), innovation, 2 / n
     for order in range(1, len(gamma)):

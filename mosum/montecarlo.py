@@ -95,7 +95,7 @@ def replicate(
         study = fingerprint((experiment, versions))
         files = [Path(cache) / f"{fingerprint((study, part))}.npz" for part in parts]
 
-    todo = [i for i, file in enumerate(files) if not _reusable(file, experiment, *parts[i])]
+    todo = [i for i, file in enumerate(files) if not _reusable(file)]
     fresh = (
         joblib.Parallel(n_jobs, return_as="generator") if _streams() else joblib.Parallel(n_jobs)
     )
@@ -186,7 +186,7 @@ def _load(file: Path | None) -> Outcomes:
     return dict(zip(names.tolist(), values))
 
 
-def _reusable(file: Path | None, experiment: Experiment, point: Any, key: Any, runs: range) -> bool:
+def _reusable(file: Path | None) -> bool:
     """Tell whether a stored part can stand in for running it."""
     from zipfile import BadZipFile
 

@@ -143,7 +143,7 @@ class Segmentation:
         """
         lower, upper = self._interval_ticks(level, simultaneous).T
         ticks, position = self._found.ticks, self.data.position
-        table = {
+        table: dict[str, Any] = {
             "change_point": position(ticks),
             "lower": position(lower),
             "upper": position(upper),

@@ -13,6 +13,7 @@ from .tables import Table, read_table
 class Series:
     """What `Increments` and `Trajectory` share: one increment of Z for each tick."""
 
+    values: Array
     increments: Array
     names: list[Any]
     labels: pd.Index | None

@@ -131,7 +131,7 @@ def _as_matrix(data: Any) -> Array:
     if isinstance(data, str) or hasattr(data, "__fspath__"):
         raise ValueError("The data are a file name or text. Read the file with pandas.read_csv.")
     if np.ma.isMaskedArray(data):
-        data = data.astype(float).filled(np.nan)
+        data = np.ma.filled(data.astype(float), np.nan)
     try:
         array = np.asarray(data)
     except ValueError:

@@ -50,7 +50,7 @@ def split_trains(data: Any, time: Any, unit: Any) -> dict[Any, Any]:
 def read_train(train: Any, name: Any) -> Any:
     """Return one component's times as a float array, or as an index if they are dates."""
     if np.ma.isMaskedArray(train):
-        train = train.astype(float).filled(np.nan)
+        train = np.ma.filled(train.astype(float), np.nan)
     train = to_pandas(train)
     if np.ndim(train) != 1:
         raise ValueError(f"Component {name!r} must be a one-dimensional array of event times.")
