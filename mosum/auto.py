@@ -56,7 +56,7 @@ def _variances(
     scores = np.array([diagnostics.variance_score(b) for b in blocks.values()])
     local = bool(blocks) and diagnostics.any_large(scores, _VARYING)
     spread, factor, freedoms, redundancy = np.ones((4, data.dimension))
-    noise = Noise(data, spread, factor, freedoms, redundancy, local)
+    noise = Noise(data, spread, factor, freedoms, redundancy, np.zeros(data.dimension), local)
     noisy = {j: series[j] for j in blocks}
     for j, x in enumerate(series):
         squares, freedom = x @ x, max(len(x) - fitted, len(x) / 2, 1)
@@ -69,6 +69,8 @@ def _variances(
                 noisy[j], typical = diagnostics.equalise(blocks[j])
                 if not isinstance(data, Events):
                     noise.spread[j] = typical
+        if j in noisy and not isinstance(data, Events):
+            noise.skewness[j] = diagnostics.skewness(noisy[j])
     return noise, noisy
 
 
@@ -80,7 +82,7 @@ def _binned_residuals(data: Events, changes: Array, h: float) -> Array:
         counts = np.diff(data.path(np.linspace(low, high, int((high - low) / width) + 2)), axis=0)
         means = counts.mean(axis=0)
         rows.append((counts - means) / np.sqrt(np.where(means > 0, means, 1)))
-    return np.concatenate(rows).T
+    return np.concatenate(rows).T.copy()
 
 
 def _correlate(noise: Noise, table: Array, h: float) -> Noise:

@@ -58,6 +58,14 @@ def equalise(blocks: Array) -> tuple[Array, float]:
     return (blocks[alive] * variances[alive, None] ** -0.5).ravel(), np.median(variances[alive])
 
 
+def skewness(x: Array) -> float:
+    """Return the skewness of residuals, or 0 if Gaussian ones could well show as much."""
+    x = x[:: len(x) // 5000 + 1]
+    x = x / (math.sqrt(x @ x / len(x)) or 1.0)
+    skew = (x * x) @ x / len(x)
+    return skew if skew**2 * len(x) / 6 > 9 else 0.0
+
+
 def redundancy(x: Array) -> float:
     """Return how many dependent values tell as much about a variance as one independent value."""
     variance, covariance = autocovariances(x, 1)
@@ -93,12 +101,13 @@ def long_run_factor(x: Array, window: float, fitted: float) -> tuple[float, floa
     size = max(1, int(min(window / 32, len(x) / 200)))
     sums = block_sums(x, size)
     n = len(sums)
-    gamma = autocovariances(sums, min(_LAGS, n // 8))
+    # Fitted means bend the correlations at lags near a stretch's length, so stop well short of it.
+    gamma = autocovariances(sums, min(_LAGS, n // 8, max(int(n / fitted / 6), 1)))
     if gamma[0] == 0:
         return 1.0, n
     long_run = _autoregression(gamma, n)[0]
     # Each fitted mean has taken this much from every autocovariance.
-    long_run, error = _autoregression(gamma + long_run * min(fitted / n, 0.1), n)
+    long_run, error = _autoregression(gamma + long_run * min(fitted / n, 0.2), n)
     # With negative dependence, the ends of a window add to the variance of its sum.
     long_run += 3 * size / window * max(gamma[0] - long_run, 0) / 2
     return long_run / size / (x @ x / len(x)), max(2 / error, 3)

@@ -9,12 +9,7 @@ from .observations import Events
 
 
 def intervals(
-    noise: Noise | KnownNoise,
-    changes: Array,
-    rescaling: Array,
-    level: float,
-    one_bandwidth: bool,
-    step: float,
+    noise: Noise | KnownNoise, changes: Array, rescaling: Array, level: float, step: float
 ) -> Array:
     """Return the ends of each change's interval, in ticks, with shape (q, 2).
 
@@ -32,10 +27,9 @@ def intervals(
     # Noise lengthens an estimated jump, by this much on average.
     excess = np.einsum("ijj->i", covariances) / pieces.length[:, 0]
     squared = np.maximum(size**2 - excess[:-1] - excess[1:], size**2 / 4)
-    if one_bandwidth:
-        left, right = 5 * before + after, before + 5 * after  # Remark 4.3 (a)
-    else:
-        left, right = 4 * before, 4 * after  # the windows' outer ends do not move
+    # Remark 4.3 (a). Between known neighbours, 4 * before and 4 * after would do for several
+    # bandwidths; but the neighbours are estimates, and the narrower law then covers too seldom.
+    left, right = 5 * before + after, before + 5 * after
     scale = np.divide(left + right, squared, out=np.full(len(size), np.inf), where=size > 0)
     share = np.clip(left / np.maximum(left + right, 1e-300), 1e-3, 1 - 1e-3)
     low, high = ArgmaxLaw(share, 1 - share).interval(level)

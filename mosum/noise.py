@@ -28,6 +28,7 @@ class Noise:
     factor: Array  # the long-run variance over the variance
     freedom: Array  # of the factor, and of the spread unless that is `local`
     redundancy: Array  # observations for each degree of freedom of a variance
+    skewness: Array
     local: bool = False
     dependent: bool = False
     correlation: Array | None = None
@@ -37,7 +38,7 @@ class Noise:
     def plain(cls, data: Observed) -> "Noise":
         """Return independent noise with local variances, which needs no residuals."""
         ones = np.ones(data.dimension)
-        return cls(data, ones, ones, np.inf * ones, ones, local=True)
+        return cls(data, ones, ones, np.inf * ones, ones, 0 * ones, local=True)
 
     def describe(self) -> str:
         """Say in words what was chosen."""
@@ -96,6 +97,8 @@ class Noise:
             (a, freedom), (b, n) = (self._moderate(s.spread, s.freedom) for s in (left, right))
             a, b = a / left.length, b / right.length
             jump, variance = right.drift - left.drift, a + b
+            if self.skewness.any():
+                jump = jump * self._unskew(jump / np.sqrt(variance + 1e-300), left, right)
             if self.local:  # Welch's degrees of freedom
                 share = a / np.maximum(variance, 1e-300)
                 freedom = 1 / (share**2 / freedom + (1 - share) ** 2 / n)
@@ -104,6 +107,16 @@ class Noise:
             return squares.sum(axis=1)
         whitened = np.copysign(squares**0.5, jump) @ inverse_root(self.correlation).T
         return to_chi_square((whitened**2).sum(axis=1), self.joint_freedom, self.data.dimension)
+
+    def _unskew(self, score: Array, left: Pieces, right: Pieces) -> Array:
+        """Return the factor that takes a jump's long tail to a Gaussian one, as for a Gamma law.
+
+        Dividing by a stretch's own standard deviation turns the skewness round, and doubles it.
+        """
+        a, b = 1 / left.length, 1 / right.length
+        skew = self.skewness * (b - a) / np.sqrt(a + b) * (-2 if self.local else 1)
+        root = np.cbrt(1 + np.clip(skew * score / 2, 0, 3))
+        return 3 / (1 + root + root**2)  # Wilson and Hilferty's cube root
 
     def _lean(self, spread: Array, freedom: Array, j: Any = ...) -> Array:
         return (freedom * spread + PRIOR * self.spread[j]) / (freedom + PRIOR)

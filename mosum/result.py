@@ -237,7 +237,7 @@ class Segmentation:
         if simultaneous:  # distant changes have independent errors
             level **= 1 / len(ticks)
         step = self.data.ticks(self._options.step, "step") if one and self._options.step else 0
-        return intervals(self._noise, ticks, self._found.rescaling(), level, one, step)
+        return intervals(self._noise, ticks, self._found.rescaling(), level, step)
 
     def _labels(self, ticks: Array) -> Any:
         labels = self.data.label(ticks)
