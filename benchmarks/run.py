@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from importlib.metadata import version
 
 import numpy as np
@@ -18,6 +19,7 @@ from skchange.detectors import MovingWindow
 import mosum
 
 CHANGES = 10
+warnings.filterwarnings("ignore", "The Gumbel threshold is far too low")  # so it is, at p = 10
 
 
 def truth(n):
@@ -77,18 +79,11 @@ def peers():
 
 
 def ruptures_row(x, floor):
-    """Run ruptures once, if a tenth of the data says that it will finish in a minute."""
-
-    def run(x):
-        start, n = time.perf_counter(), len(x)
-        points = ruptures.Window(width=2 * (n // 50)).fit(x).predict(n_bkps=CHANGES)[:-1]
-        return time.perf_counter() - start, points
-
-    # Its cost grows like n times h.
-    if 10 * run(x[::10])[0] > 60 / 5:
-        return ["ruptures", "over a minute", "", "", "", ""]
-    seconds, points = run(x)
-    return ["ruptures", ms(seconds), f"{seconds / floor:,.0f}", "", "", found(points, len(x))]
+    """Run ruptures once: it is too slow to repeat."""
+    start, n = time.perf_counter(), len(x)
+    points = ruptures.Window(width=2 * (n // 50)).fit(x).predict(n_bkps=CHANGES)[:-1]
+    seconds = time.perf_counter() - start
+    return ["ruptures", ms(seconds), f"{seconds / floor:,.0f}", "", "", found(points, n)]
 
 
 def events():

@@ -19,12 +19,27 @@ Seed = int | np.random.Generator | np.random.SeedSequence | None
 MOST_POINTS = 10**9
 
 
-def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+def compiled(function: Callable[..., Any], fastmath: Any = False) -> Callable[..., Any]:
     """Compile a loop with numba, and keep the machine code if any cache folder is writable."""
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": fastmath}
     try:
-        return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+        return numba.njit(cache=True, **options)(function)
     except RuntimeError:
-        return numba.njit(nogil=True, error_model="numpy")(function)
+        return numba.njit(**options)(function)
+
+
+def summing(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile a loop whose sums may be added up in any order, and so several terms at a time."""
+    return compiled(function, {"reassoc"})
+
+
+@summing
+def dot(x: Array, y: Array) -> float:
+    """Return x'y. NumPy's product starts threads, which costs more than they save."""
+    total = 0.0
+    for i in range(len(x)):
+        total += x[i] * y[i]
+    return total
 
 
 def warn(message: str) -> None:

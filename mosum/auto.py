@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from . import diagnostics
-from ._util import Array
+from ._util import Array, dot
 from .noise import PRIOR, Noise
 from .observations import Events, Observed
 from .pieces import edges_of, residuals
@@ -43,7 +43,9 @@ def estimate_noise(data: Observed, changes: Array, h: float, choice: str = "auto
     if isinstance(data, Events):
         return _correlate(noise, _binned_residuals(data, changes, h), h)
     size = max(1, int(min(h / 12, len(series[0]) / 100))) if noise.dependent else 1
-    return _correlate(noise, np.array([diagnostics.block_sums(x, size) for x in series]), h)
+    every = len(series[0]) // size // max(10_000, 200 * len(series)) + 1  # that many are plenty
+    table = np.array([diagnostics.block_sums(x, size)[::every] for x in series])
+    return _correlate(noise, table, h)
 
 
 def _variances(
@@ -59,7 +61,7 @@ def _variances(
     noise = Noise(data, spread, factor, freedoms, redundancy, np.zeros(data.dimension), local)
     noisy = {j: series[j] for j in blocks}
     for j, x in enumerate(series):
-        squares, freedom = x @ x, max(len(x) - fitted, len(x) / 2, 1)
+        squares, freedom = dot(x, x), max(len(x) - fitted, len(x) / 2, 1)
         if isinstance(data, Events):  # start from a Poisson process, in case of few gaps
             squares, freedom = (squares + 1) / 2, (freedom + 1) / 2
         noise.spread[j], noise.freedom[j] = squares / freedom, max(freedom, PRIOR / 2)

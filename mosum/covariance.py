@@ -140,11 +140,12 @@ def _gap_spread(
 
 
 @compiled
-def standardize(difference: Array, variance: Array, h: float, out: Array) -> None:
-    """Fill in M²/Â for one component: its share of (3.7) when Â is diagonal."""
-    for i in range(len(out)):
+def add_standardized(difference: Array, variance: Array, h: float, total: Array) -> None:
+    """Add M²/Â for one component: its share of (3.7) when Â is diagonal."""
+    for i in range(len(total)):
         square = difference[i] ** 2
-        out[i] = min(square / (2 * h * variance[i]), CEILING) if square > 0 else 0.0
+        share = square / (2 * h * variance[i]) if square > 0 else 0.0
+        total[i] += share if share < CEILING else CEILING
 
 
 @compiled

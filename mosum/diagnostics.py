@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import special
 
-from ._util import Array, compiled
+from ._util import Array, compiled, dot, summing
 
 _LAGS = 12
 
@@ -16,7 +16,7 @@ _CONTRAST = np.array([1, 0.5, *[-0.25] * 6])
 
 def block_sums(x: Array, size: int) -> Array:
     """Add up consecutive blocks of `size` values."""
-    return x if size == 1 else x[: len(x) // size * size].reshape(-1, size) @ np.ones(size)
+    return x if size == 1 else _row_sums(x[: len(x) // size * size].reshape(-1, size))
 
 
 @compiled
@@ -24,7 +24,7 @@ def autocovariances(x: Array, lags: int) -> Array:
     """Return the autocovariances of centred values at lags 0, 1, ..., `lags`."""
     gamma = np.zeros(lags + 1)
     for k in range(min(lags + 1, len(x))):
-        gamma[k] = x[k:] @ x[: len(x) - k]
+        gamma[k] = dot(x[k:], x[: len(x) - k])
     return gamma / len(x)
 
 
@@ -110,7 +110,7 @@ def long_run_factor(x: Array, window: float, fitted: float) -> tuple[float, floa
     long_run, error = _autoregression(gamma + long_run * min(fitted / n, 0.2), n)
     # With negative dependence, the ends of a window add to the variance of its sum.
     long_run += 3 * size / window * max(gamma[0] - long_run, 0) / 2
-    return long_run / size / (x @ x / len(x)), max(2 / error, 3)
+    return long_run / size / (dot(x, x) / len(x)), max(2 / error, 3)
 
 
 def _redundancy(rho: float) -> float:
@@ -118,14 +118,22 @@ def _redundancy(rho: float) -> float:
 
 
 @compiled
+def _row_sums(blocks: Array) -> Array:
+    sums = np.zeros(len(blocks))
+    for i in range(len(blocks)):
+        for k in range(blocks.shape[1]):
+            sums[i] += blocks[i, k]
+    return sums
+
+
+@summing
 def _absolute_moments(blocks: Array, sums: Array) -> None:
     """Fill in each block's means of |x|, of x², and of the product of neighbours."""
     for i in range(len(blocks)):
-        absolute = squares = products = last = 0.0
-        for value in blocks[i]:
-            absolute, squares = absolute + abs(value), squares + value**2
-            products, last = products + value * last, value
-        sums[0, i], sums[1, i], sums[2, i] = absolute, squares, products
+        x, absolute = blocks[i], 0.0
+        for k in range(len(x)):
+            absolute += abs(x[k])
+        sums[0, i], sums[1, i], sums[2, i] = absolute, dot(x, x), dot(x[1:], x[:-1])
     sums /= blocks.shape[1]
 
 

@@ -15,7 +15,7 @@ from .pruning import Pruner
 from .result import Findings
 from .scan import Curve, fixed_rescaling, scan
 from .screening import tame
-from .statistic import Grid, Windows, slide
+from .statistic import Grid, SeriesWindows, Windows, regular_grid, slide
 
 # The first segmentation only serves to find residuals, so it may well keep a false change.
 _FIRST_ALPHA = 0.2
@@ -86,6 +86,12 @@ def _first_candidates(
     data: Observed, windows: list[Windows], grid: Grid, options: Options
 ) -> Array:
     """Return the peaks that might be changes if the noise were independent."""
+    if isinstance(data, Events):  # pruning moves the candidates, so they need not be exact
+        grid = regular_grid(data, grid.h, max(grid.h / 32, grid.step or 0))
+        windows = [slide(data, component, grid) for component in data.components]
+    elif (every := int(grid.h / 32 / (grid.step or 1))) > 1:
+        times = windows[0].times[::every].copy()
+        windows = [w.thinned(times, every) for w in windows if isinstance(w, SeriesWindows)]
     curve = scan(windows, local_scaling(windows, grid.h, "mean"), grid.h, "scaled", data.tolerance)
     liberal = replace(options, criterion="eta", eta=0.5)
     return curve.times[_peaks(data, curve, grid, liberal_threshold(data.dimension, 0.01), liberal)]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from ._util import Array, compiled
+from ._util import Array, compiled, summing
 from .observations import Events, Observed
 
 
@@ -90,15 +90,28 @@ def _values(data: Observed, component: Array, edges: Array) -> tuple[Array, Arra
 def _moments(x: Array, starts: Array, stops: Array) -> tuple[Array, Array]:
     means, variances = np.zeros(len(starts)), np.zeros(len(starts))
     for i in range(len(starts)):
-        n, total, squares = stops[i] - starts[i], 0.0, 0.0
+        n = stops[i] - starts[i]
         if n > 0:
-            anchor = x[starts[i]]
-            for value in x[starts[i] : stops[i]]:
-                total += value - anchor
-                squares += (value - anchor) ** 2
-            means[i] = anchor + total / n
+            total, squares = _sums(x[starts[i] : stops[i]], x[starts[i]])
+            means[i] = x[starts[i]] + total / n
             variances[i] = max(squares - total**2 / n, 0.0) / max(n - 1, 1)
     return means, variances
+
+
+@summing
+def _sums(x: Array, anchor: float) -> tuple[float, float]:
+    total = squares = 0.0
+    for k in range(len(x)):
+        deviation = _minus(x[k], anchor)
+        total += deviation
+        squares += deviation**2
+    return total, squares
+
+
+@compiled
+def _minus(value: float, anchor: float) -> float:
+    """Subtract outside `summing`, which could otherwise put that off and lose the precision."""
+    return value - anchor
 
 
 @compiled

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from ._util import Array, one_of
 from .observations import Events, Observed, Trajectory
-from .observations.clock import is_dated, plain_times
+from .observations.clock import is_dated, plain_times, readable_unit
 
 if TYPE_CHECKING:
     from .result import Findings
@@ -89,7 +89,7 @@ def _data(data: Observed, found: "Findings", ax: Axes) -> None:
             counts, ticks = np.histogram(component, bins, data.span)
             values = np.append(counts, counts[-1]) / np.diff(ticks)[0]
             fitted = np.histogram(component, edges)[0] / np.diff(edges)
-            unit = _rate_unit(data)
+            unit = readable_unit(data)
             values, fitted = values * unit[1], np.append(fitted, fitted[-1]) * unit[1]
         elif isinstance(data, Trajectory):
             ticks = _thinned(data.values[:, j])
@@ -109,16 +109,9 @@ def _data(data: Observed, found: "Findings", ax: Axes) -> None:
         ax.set_yticks(-np.arange(data.dimension)[::every], [str(n) for n in data.names[::every]])
         ax.set_ylabel("rate of each component" if isinstance(data, Events) else "component")
     elif isinstance(data, Events):
-        ax.set_ylabel(f"events per {_rate_unit(data)[0]}")
+        ax.set_ylabel(f"events per {readable_unit(data)[0] or 'unit of time'}")
     else:
         ax.set_ylabel(str(data.names[0] or ("Z" if isinstance(data, Trajectory) else "value")))
-
-
-def _rate_unit(data: Events) -> tuple[str, float]:
-    if not is_dated(data.label(np.zeros(1))):
-        return "unit of time", 1.0
-    units = [("year", 31556952.0), ("day", 86400.0), ("hour", 3600.0)]
-    return next((unit for unit in units if data.length > 3 * unit[1]), ("second", 1.0))
 
 
 def _statistic(data: Observed, found: "Findings", ax: Axes) -> None:
@@ -140,12 +133,13 @@ def _candidates(data: Observed, found: "Findings", ax: Axes) -> None:
     assert found.candidates is not None
     ticks, widths = found.candidates
     every = slice(None, None, len(ticks) // _MOST_DRAWN + 1)
-    unit, per = _rate_unit(data) if isinstance(data, Events) else ("", 1 / data.spacing)
+    unit, per = readable_unit(data)
+    per /= data.spacing
     ax.plot(_x(data, ticks[every]), widths[every] / per, ".", color=GREY, ms=3, label="candidate")
     ax.plot(_x(data, found.ticks), found.widths / per, "D", color=RED, ms=5, label="change")
     if len(ticks):
         ax.set_yscale("log")
-    ax.set_ylabel("bandwidth" + (f" ({unit}s)" if unit and data.labelled else ""))
+    ax.set_ylabel("bandwidth" + (f" ({unit}s)" if unit else ""))
     _legend(ax)
 
 

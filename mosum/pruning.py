@@ -5,7 +5,7 @@ A change is judged by a moving sum whose two windows reach to its two neighbours
 
 import functools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -76,7 +76,8 @@ class Pruner:
         noise: Any = KnownNoise(self.data, covariance) if known else Noise.plain(self.data)
         changes = self._prune(candidates, noise, stages[0], move=False)
         if len(changes) and self.data.dimension > 1 and not known:
-            noise = estimate_noise(self.data, changes, h, "mean")  # the components' units
+            pieces = noise.pieces(changes)  # to take out the components' units
+            noise = replace(noise, spread=np.average(pieces.spread, 0, pieces.length[:, 0]))
         changes = self._relocate(changes, noise)
         for stage in [*stages[1:], *[1.0] * _MOST_ROUNDS]:
             noise = noise if known else estimate_noise(self.data, changes, h, covariance)
@@ -152,9 +153,16 @@ class Pruner:
             return np.asfortranarray(path, dtype=float), data.length / cells
         path = np.zeros((len(data.increments) + 1, data.dimension), order="F")
         for column, x in zip(path.T, data.components):
-            np.subtract(x, x[len(x) // 2], out=column[1:])
-            column.cumsum(out=column)
+            _running_sum(x, x[len(x) // 2], column[1:])
         return path, 1
+
+
+@compiled
+def _running_sum(x: Array, anchor: float, sums: Array) -> None:
+    total = 0.0
+    for i in range(len(x)):
+        total += x[i] - anchor
+        sums[i] = total
 
 
 @compiled

@@ -12,7 +12,7 @@ from .auto import estimate_noise
 from .intervals import intervals
 from .noise import KnownNoise, Noise
 from .observations import Observed
-from .observations.clock import plain_times
+from .observations.clock import plain_times, readable_unit
 from .options import ESTIMATED, Options
 from .pieces import summarise
 from .scan import Curve
@@ -255,7 +255,7 @@ class Segmentation:
 
     def _headlines(self) -> list[str]:
         settings, q = self.settings, len(self._found.ticks)
-        low, high = (f"{h * self.data.spacing:.4g}" for h in (self._widths[0], self._widths[-1]))
+        low, high = (self._duration(self._widths[k] * self.data.spacing) for k in (0, -1))
         count = len(self._widths)
         words = f"bandwidth {low}" if count == 1 else f"{count} bandwidths from {low} to {high}"
         if self._found.threshold is not None:
@@ -273,6 +273,17 @@ class Segmentation:
         table = self.summary().drop(columns="statistic")
         if self.data.labelled:
             table = table.drop(columns=["lower", "upper"])
-        for name, digits in ("jump", 4), ("p_value", 2), ("bandwidth", 4):
-            table[name] = [f"{value:.{digits}g}" for value in table[name]]
+        unit, seconds = readable_unit(self.data)
+        if unit:
+            table = table.drop(columns="change_point")
+            for name in "time", "earliest", "latest":
+                if unit != "second" and table[name].dtype.kind == "M":
+                    table[name] = table[name].dt.strftime("%Y-%m-%d %H:%M")
+        table["jump"] = [f"{d * seconds:.4g}" + f"/{unit}" * bool(unit) for d in table["jump"]]
+        table["p_value"] = [f"{value:.2g}" for value in table["p_value"]]
+        table["bandwidth"] = [self._duration(h) for h in table["bandwidth"]]
         return table
+
+    def _duration(self, length: float) -> str:
+        unit, seconds = readable_unit(self.data)
+        return f"{length / seconds:.3g} {unit}s" if unit else f"{length:.6g}"

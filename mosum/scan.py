@@ -4,11 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._util import Array, inverse_root
-from .covariance import Scaling, quadratic_forms, standardize, to_chi_square, typical
+from ._util import Array, compiled, inverse_root
+from .covariance import Scaling, add_standardized, quadratic_forms, to_chi_square, typical
 from .statistic import Windows, add_steps, at, common_times
 
 LOCATE = ("scaled", "raw", "standardized")
+
+# With more degrees of freedom, t² and χ² differ by under 0.1% at any usual threshold.
+_PLENTY = 20_000
 
 
 @dataclass(frozen=True)
@@ -28,15 +31,16 @@ def scan(
     if scaling.correlation is not None or scaling.function is not None:
         curve = _full(windows, scaling, h, rescaling, tolerance)
     else:
-        shares = []
-        for j, (w, weight) in enumerate(zip(windows, np.diag(rescaling))):
-            share = np.empty((2, len(w.times)))
-            _share(w, scaling, j, h, share[0])
-            np.square(w.difference, out=share[1])
-            if weight != 1:
-                share[1] *= weight**2
-            shares.append((w.times, share))
-        times, (statistic, height) = add_steps(shares, tolerance)
+
+        def sums(part: range) -> Array:
+            total = np.zeros((2, len(windows[part.start].times)))
+            for j in part:
+                difference = windows[j].difference
+                _add_share(difference, scaling, j, h, total[0])
+                _add_square(difference, rescaling[j, j], total[1])
+            return total
+
+        times, (statistic, height) = add_steps(windows, sums, tolerance)
         curve = Curve(times, statistic, height)
     if locate == "standardized":
         return Curve(curve.times, curve.statistic, curve.statistic)
@@ -52,11 +56,22 @@ def fixed_rescaling(scaling: Scaling, locate: str) -> Array:
     return whitening / np.sqrt([typical(variance) for variance in scaling.variances])
 
 
-def _share(windows: Windows, scaling: Scaling, j: int, h: float, out: Array) -> None:
-    """Fill in component j's square over its variance."""
-    standardize(windows.difference, np.broadcast_to(scaling.variances[j], len(out)), h, out)
-    if scaling.freedoms is not None:
-        out[:] = to_chi_square(out, scaling.freedoms[j])
+def _add_share(difference: Array, scaling: Scaling, j: int, h: float, total: Array) -> None:
+    """Add component j's square over its variance."""
+    variance = scaling.variances[j]
+    variance = variance if np.ndim(variance) else np.full(len(total), variance)
+    if scaling.freedoms is None or np.min(scaling.freedoms[j]) > _PLENTY:
+        add_standardized(difference, variance, h, total)
+    else:
+        share = np.zeros(len(total))
+        add_standardized(difference, variance, h, share)
+        total += to_chi_square(share, scaling.freedoms[j])
+
+
+@compiled
+def _add_square(difference: Array, weight: float, total: Array) -> None:
+    for i in range(len(total)):
+        total[i] += (weight * difference[i]) ** 2
 
 
 def _full(
@@ -65,6 +80,7 @@ def _full(
     """Evaluate with a full matrix Â, a piece at a time so that memory does not grow with p."""
     times, p = common_times(windows, tolerance), len(windows)
     statistic, height = np.empty((2, len(times)))
+    steps = [w.difference for w in windows]
     size = 1 + 2**20 // (p * p if scaling.function else p)
 
     def table(columns: list[Array], piece: slice) -> Array:
@@ -78,13 +94,13 @@ def _full(
     if scaling.function is None:
         assert scaling.correlation is not None
         whitening, scores = inverse_root(scaling.correlation), []
-        for j, w in enumerate(windows):
-            share = np.empty(len(w.times))
-            _share(w, scaling, j, h, share)
-            scores.append(np.copysign(np.sqrt(share), w.difference))
+        for j, difference in enumerate(steps):
+            share = np.zeros(len(difference))
+            _add_share(difference, scaling, j, h, share)
+            scores.append(np.copysign(np.sqrt(share), difference))
     for start in range(0, len(times), size):
         piece = slice(start, start + size)
-        differences = table([w.difference for w in windows], piece)
+        differences = table(steps, piece)
         height[piece] = ((rescaling @ differences) ** 2).sum(axis=0)
         if scaling.function is None:
             statistic[piece] = ((whitening @ table(scores, piece)) ** 2).sum(axis=0)

@@ -54,7 +54,7 @@ def tame(data: Observed) -> tuple[Observed, int]:
     for j, x in enumerate(data.components):
         stride = len(x) // 500 + 1
         steps = np.sort(abs(x[1::stride] - x[:-1:stride]))
-        rows, values = _outliers(x, 5 * steps[len(steps) // 2])
+        rows, values = _outliers(x, 6 * steps[len(steps) // 2])
         if 0 < len(rows) <= 2 + len(x) / 100:
             if not count:
                 tamed.increments = data.increments.copy(order="F")
@@ -70,8 +70,11 @@ def _outliers(x: Array, leap: float) -> tuple[Array, Array]:
     The range leaves out the two highest and lowest. Only values next to a `leap` can qualify.
     """
     rows, values = [], []
+    leaps = np.zeros(len(x) + 1, np.bool_)
+    for i in range(len(x) - 1):
+        leaps[i + 1] = abs(x[i + 1] - x[i]) > leap
     for i in range(len(x)):
-        if max(abs(x[i] - x[max(i - 1, 0)]), abs(x[i] - x[min(i + 1, len(x) - 1)])) > leap:
+        if leaps[i] | leaps[i + 1]:
             start = min(max(i - _REACH, 0), len(x) - 2 * _REACH - 1)
             near = x[start : start + 2 * _REACH + 1].copy()
             for k in range(1, len(near)):  # an insertion sort, which compiles in no time

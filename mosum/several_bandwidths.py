@@ -40,7 +40,9 @@ def combine(data: Observed, grids: list[Grid], options: Options) -> Findings:
     margin = grids[0].h / 2 if events else max(round(0.8 * grids[0].h), 2)
     pruner = Pruner(data, margin, options.alpha, raw=options.locate == "raw")
     middle = grids[len(grids) // 2].h
-    changes, noise = pruner.fit(np.unique(ticks), middle, options.covariance, (0.3, 0.65, 1.0))
+    places = np.sort(ticks)
+    places = places[np.diff(places, prepend=-np.inf) > 0]  # np.unique takes ten times as long
+    changes, noise = pruner.fit(places, middle, options.covariance, (0.3, 0.65, 1.0))
     contrasts, p_values = pruner.significance(changes, noise)
     return Findings(
         ticks=changes,
@@ -55,7 +57,7 @@ def combine(data: Observed, grids: list[Grid], options: Options) -> Findings:
 
 
 def _finders(changes: Array, ticks: Array, widths: Array, statistics: Array) -> Array:
-    """Return for each change the strongest candidate whose windows hold it and no other change.
+    """Return for each change the strongest candidate near it whose windows hold no other change.
 
     If there is none, return the nearest candidate.
     """
@@ -65,6 +67,7 @@ def _finders(changes: Array, ticks: Array, widths: Array, statistics: Array) -> 
     finders = order[np.searchsorted((ticks[order][1:] + ticks[order][:-1]) / 2, changes)]
     first = np.searchsorted(changes, ticks - widths, side="right")
     alone = np.flatnonzero(np.searchsorted(changes, ticks + widths) == first + 1)
+    alone = alone[abs(changes[first[alone]] - ticks[alone]) <= widths[alone] / 2]
     alone = alone[np.argsort(-statistics[alone], kind="stable")]
     seen, strongest = np.unique(first[alone], return_index=True)
     finders[seen] = alone[strongest]

@@ -1,5 +1,6 @@
 """The moving-sum statistic (3.1): two windows that slide along the data."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -31,15 +32,25 @@ class SeriesWindows:
     left: Array
     right: Array
 
+    def thinned(self, times: Array, every: int) -> "SeriesWindows":
+        """Keep one time in `every`, which gives `times`."""
+        kept = (field[::every].copy() for field in (self.difference, self.left, self.right))
+        return SeriesWindows(times, *kept)
+
 
 @dataclass(frozen=True)
 class EventWindows:
-    """One component of events: Z(t+h) - 2Z(t) + Z(t-h), and the three counts in it."""
+    """One component of events, and the counts Z(t-h), Z(t) and Z(t+h)."""
 
     times: Array
-    difference: Array
     events: Array
     counts: Array
+
+    @property
+    def difference(self) -> Array:
+        """Z(t+h) - 2Z(t) + Z(t-h). It is not stored, to save memory."""
+        before, now, after = self.counts
+        return (after - now - now + before).astype(float)
 
 
 Windows = SeriesWindows | EventWindows
@@ -145,14 +156,13 @@ def slide(data: Observed, component: Array, grid: Grid) -> Windows:
         times = grid.times
         if times is None:
             times = _breakpoints(component, grid.h, *data.span, data.tolerance)
-        counts, difference = np.empty((3, len(times)), np.int32), np.empty(len(times))
+        counts = np.empty((3, len(times)), np.int32)
         for row, shift in zip(counts, (-grid.h, 0.0, grid.h)):
             _count_up_to(component, times, shift + data.tolerance, row)
-        np.subtract(counts[2] - counts[1], counts[1] - counts[0], out=difference)
-        return EventWindows(times, difference, component, counts)
+        return EventWindows(times, component, counts)
     assert grid.times is not None and grid.step is not None
     h, stride = int(grid.h), int(grid.step)
-    sums, variances = np.empty((2, len(component) - h + 1))
+    sums, variances = (np.empty(len(component) - h + 1) for _ in range(2))
     _window_moments(component, h, sums, variances)
     left, right = slice(None, -h, stride), slice(h, None, stride)
     return SeriesWindows(grid.times, sums[right] - sums[left], variances[left], variances[right])
@@ -167,23 +177,25 @@ def at(times: Array, values: Array, wanted: Array, tolerance: float) -> Array:
 
 def common_times(windows: list[Windows], tolerance: float) -> Array:
     """Return every time at which some component's windows change."""
-    if all(w.times is windows[0].times for w in windows):
-        return windows[0].times
-    return add_steps([(w.times, np.empty((0, len(w.times)))) for w in windows], tolerance)[0]
+    return add_steps(windows, lambda part: np.empty((0, len(windows[part[0]].times))), tolerance)[0]
 
 
-def add_steps(functions: list[tuple[Array, Array]], tolerance: float) -> tuple[Array, Array]:
-    """Add step functions, each given as its times (m,) and its values (k, m).
+def add_steps(
+    windows: list[Windows],
+    values: Callable[[range], Array],
+    tolerance: float,
+    part: range | None = None,
+) -> tuple[Array, Array]:
+    """Add up step functions, one for each component. Return the times (m,) and sums (k, m).
 
-    Adding them in pairs costs log p for each step, where a table of all components costs p.
+    `values` gives the sum for components that share their times. Adding the others in pairs costs
+    log p for each step, where a table of all components costs p.
     """
-    if len(functions) == 1:
-        return functions[0]
-    middle = len(functions) // 2
-    s, f = add_steps(functions[:middle], tolerance)
-    t, g = add_steps(functions[middle:], tolerance)
-    if s is t:
-        return s, f + g
+    part = part or range(len(windows))
+    if all(windows[j].times is windows[part.start].times for j in part):
+        return windows[part.start].times, values(part)
+    s, f = add_steps(windows, values, tolerance, part[: len(part) // 2])
+    t, g = add_steps(windows, values, tolerance, part[len(part) // 2 :])
     times, sums = np.empty(len(s) + len(t)), np.empty((len(f), len(s) + len(t)))
     size = _add_two(s, f, t, g, tolerance, times, sums)
     return times[:size], sums[:, :size]

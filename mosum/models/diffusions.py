@@ -7,7 +7,7 @@ import numpy as np
 
 from .._util import Array, between, compiled, covariance_matrix, limit_points, whole
 from ..observations import Trajectory
-from .switching import Regime, vector
+from .switching import Regime, mix, vector
 
 
 class Wiener(Regime):
@@ -38,7 +38,7 @@ class Wiener(Regime):
     def sample(self, length: float, rng: np.random.Generator) -> Array:
         """Draw the increments over each step up to `length`."""
         noise = rng.standard_normal((round(length / self.step), len(self.drift)))
-        return self.drift * self.step + np.dot(noise, self._root.T)
+        return self.drift * self.step + mix(noise, self._root)
 
 
 class OrnsteinUhlenbeck(Regime):
@@ -81,7 +81,7 @@ class OrnsteinUhlenbeck(Regime):
         start = rng.standard_normal(p) / np.sqrt(2 * self._rate)
         normals = rng.standard_normal((round(length / self.step), p, 2))
         integrals = _integrate_ou(start, normals, self._rate, self.step)
-        return self.drift * self.step + np.dot(integrals, self._root.T)
+        return self.drift * self.step + mix(integrals, self._root)
 
 
 @compiled

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._util import Array, compiled, covariance_matrix, limit_points
 from ..observations import Increments
-from .switching import Regime, vector
+from .switching import Regime, mix, vector
 
 
 class PartialSums(Regime):
@@ -63,7 +63,7 @@ class PartialSums(Regime):
         """Draw `length` observations."""
         shape = (round(length) + self._warm_up, len(self.drift))
         limit_points(shape[0] * shape[1], "This series", "Shorten it, or weaken its dependence.")
-        noise = np.dot(self._noise(rng, shape), self._root.T)
+        noise = mix(self._noise(rng, shape), self._root)
         if self._warm_up:
             noise = _arma(noise, self._ar, self._ma)[self._warm_up :]
         return self.drift + noise

@@ -34,6 +34,11 @@ def vector(name: str, value: Any) -> Array:
     return array
 
 
+def mix(noise: Array, root: Array) -> Array:
+    """Give rows of independent unit noise the covariance whose Cholesky factor is `root`."""
+    return noise * root[0, 0] if len(root) == 1 else noise @ root.T
+
+
 class Model:
     """The process Z of equation (2.1), whose increments switch between regimes.
 

@@ -71,6 +71,17 @@ def duration_in_seconds(value: Any, name: str) -> float:
         ) from None
 
 
+def readable_unit(data: Any) -> tuple[str, float]:
+    """Return a unit in which to show the data's rates and durations, and its length.
+
+    The name is empty unless the data count seconds.
+    """
+    if not data.in_seconds:
+        return "", 1.0
+    units = [("year", _SECONDS["y"]), ("day", 86400.0), ("hour", 3600.0)]
+    return next((unit for unit in units if data.length > 3 * unit[1]), ("second", 1.0))
+
+
 def check_order(labels: pd.Index, rows: Array) -> None:
     """Refuse labels that go back in time. `rows` are their row numbers, for the message."""
     if labels.is_monotonic_increasing or not (is_dated(labels) or labels.dtype.kind in "iuf"):

@@ -108,6 +108,11 @@ class Events:
         return self._origin is not None
 
     @property
+    def in_seconds(self) -> bool:
+        """Whether dates have been converted to seconds."""
+        return self.labelled
+
+    @property
     def components(self) -> list[Array]:
         """The event times of each component."""
         return self.times

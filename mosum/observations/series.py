@@ -19,6 +19,7 @@ class Series:
     labels: pd.Index | None
     spacing: float = 1
     start: float = 0
+    in_seconds = False  # whether dates have been converted to seconds
     tolerance = 0.0
     grain = 1  # ticks for each observation
 
@@ -171,6 +172,7 @@ class Trajectory(Series):
         if self.labels is not None:
             check_order(self.labels, np.arange(len(self.labels)))
             self.start, self.spacing = _regular_grid(self.labels)
+            self.in_seconds = is_dated(self.labels)
 
     @property
     def labelled(self) -> bool:
