@@ -191,7 +191,12 @@ def start():
             environment = os.environ | {"NUMBA_CACHE_DIR": cache}
             printed = subprocess.check_output([sys.executable, "-c", FIRST_CALL], env=environment)
             rows.append([name, *(f"{float(seconds):.2f} s" for seconds in printed.split())])
-    header = ["Compile cache", "Import", "First `**mosum.PAPER` call", "Then the first default call"]
+    header = [
+        "Compile cache",
+        "Import",
+        "First `**mosum.PAPER` call",
+        "Then the first default call",
+    ]
     table("Starting up", header, rows)
 
 

@@ -105,12 +105,14 @@ def long_run_factor(x: Array, window: float, fitted: float) -> tuple[float, floa
     gamma = autocovariances(sums, min(_LAGS, n // 8, max(int(n / fitted / 6), 1)))
     if gamma[0] == 0:
         return 1.0, n
-    long_run = _autoregression(gamma, n)[0]
-    # Each fitted mean has taken this much from every autocovariance.
-    long_run, error = _autoregression(gamma + long_run * min(fitted / n, 0.2), n)
+    plain, error = _autoregression(gamma, n)
+    # Each fitted mean has taken this much from every autocovariance. Near a unit root the
+    # correction would run away.
+    long_run = min(_autoregression(gamma + plain * min(fitted / n, 0.2), n)[0], 2 * plain)
     # With negative dependence, the ends of a window add to the variance of its sum.
     long_run += 3 * size / window * max(gamma[0] - long_run, 0) / 2
-    return long_run / size / (dot(x, x) / len(x)), max(2 / error, 3)
+    # A large estimate brings a large error with it; fewer degrees of freedom would count it twice.
+    return long_run / size / (dot(x, x) / len(x)), max(2 / error, 12)
 
 
 def _redundancy(rho: float) -> float:

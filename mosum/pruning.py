@@ -148,7 +148,7 @@ class Pruner:
         if isinstance(data, Events):
             cells = int(np.clip(8 * self.search.length / data.dimension, 2**13, 2**22))
             cells = max(cells, min(int(8 * data.length / self.margin), 2**22))
-            path = data.path(np.linspace(data.start, data.end, cells + 1))
+            path = data.path(np.linspace(data.start, data.end, cells + 1) + data.tolerance)
             path[0] = 0
             return np.asfortranarray(path, dtype=float), data.length / cells
         path = np.zeros((len(data.increments) + 1, data.dimension), order="F")

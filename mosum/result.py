@@ -14,7 +14,7 @@ from .noise import KnownNoise, Noise
 from .observations import Observed
 from .observations.clock import plain_times, readable_unit
 from .options import ESTIMATED, Options
-from .pieces import summarise
+from .pieces import residuals, summarise
 from .scan import Curve
 from .screening import tame
 
@@ -78,6 +78,19 @@ class Segmentation:
     def drifts(self) -> Array:
         """The mean or the rate in each of the q + 1 segments, with shape (q + 1, p)."""
         return summarise(self.data, self._found.ticks).drift / self.data.spacing
+
+    @property
+    def covariances(self) -> Array:
+        """Each segment's Σ of Assumption 2.1, as the intervals use it, with shape (q + 1, p, p)."""
+        return self._noise.covariances(self._noise.pieces(self._found.ticks)) / self.data.spacing
+
+    @property
+    def residuals(self) -> dict[Any, Array]:
+        """Each component's increments less their segment's mean, by name.
+
+        For events: the gaps within the segments, each over its segment's mean gap, less one.
+        """
+        return dict(zip(self.data.names, residuals(self.data, self._found.ticks)))
 
     @property
     def statistic(self) -> "xr.DataArray":
@@ -155,7 +168,7 @@ class Segmentation:
         clearest = np.zeros(len(ticks), dtype=int)
         if self.data.dimension > 1:
             if len(ticks):
-                variances = np.einsum("ijj->ij", self._noise.covariances(self._noise.pieces(ticks)))
+                variances = np.einsum("ijj->ij", self.covariances)
                 spread = np.sqrt(variances[1:] + variances[:-1]) + 1e-150
                 clearest = (abs(jumps) / spread).argmax(axis=1)
             table["component"] = [self.data.names[j] for j in clearest]
@@ -183,7 +196,11 @@ class Segmentation:
         if len(self._widths) == 1:
             variables["statistic"] = self.statistic
             attrs["beta"] = self.threshold
-        return xr.Dataset(variables, {"component": list(map(str, self.data.names))}, attrs)
+        dataset = xr.Dataset(variables, {"component": list(map(str, self.data.names))}, attrs)
+        for variable in dataset.variables.values():
+            if variable.dtype.kind in "mM":  # classic netCDF has no integers beyond 32 bits
+                variable.encoding["dtype"] = "float64"
+        return dataset
 
     def plot(self, ax: Any = None, *, kind: str | None = None, level: float | None = 0.95) -> Any:
         """Draw the data with the fitted drift, above the statistic or the bandwidths' candidates.

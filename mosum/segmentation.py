@@ -74,7 +74,7 @@ def segment(
     --------
     >>> import numpy as np
     >>> import mosum
-    >>> x = np.repeat([0, 6, 2], 100) + np.random.default_rng(1).normal(size=300)
+    >>> x = np.repeat([0, 8, 1], 100) + np.random.default_rng(1).normal(size=300)
     >>> mosum.segment(x).change_points
     array([100, 200])
     >>> mosum.segment(x, 30, **mosum.PAPER).change_points

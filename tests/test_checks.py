@@ -1,0 +1,48 @@
+import numpy as np
+import pytest
+
+import mosum
+
+
+def check(estimate, tolerance=0.2, relation="="):
+    return mosum.Check(
+        "Theorem",
+        "a < b",
+        predicted=2,
+        estimate=estimate,
+        error=0.05,
+        tolerance=tolerance,
+        reason="because",
+        rival=mosum.Rival("One.", predicted=1),
+        relation=relation,
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "verdict"),
+    [
+        ((2.1,), "passed"),
+        ((2.3,), "failed"),
+        ((1.0,), "failed"),
+        ((2.0, 1.5), "undecided"),
+        ((1.5, 0.2, "<="), "passed"),
+        ((2.3, 0.2, "<="), "failed"),
+        ((1.5, 0.2, ">="), "failed"),
+    ],
+)
+def test_only_a_pass_gets_through(arguments, verdict):
+    assert check(*arguments).verdict == verdict
+    if verdict != "passed":
+        with pytest.raises(AssertionError, match=verdict):
+            check(*arguments).require()
+
+
+def test_nan_decides_nothing():
+    with pytest.raises(ValueError, match="NaN"):
+        check(np.nan)
+
+
+def test_the_display_is_escaped_and_carries_the_report():
+    markup, metadata = check(2.1)._repr_html_()
+    assert "a &lt; b" in markup
+    assert metadata["check"]["estimate"] == "2.1 ± 0.05"
