@@ -35,7 +35,7 @@ def estimate_noise(data: Observed, changes: Array, h: float, choice: str = "auto
     if shown or choice == "long-run":
         noise = replace(noise, dependent=True)
         for j, x in noisy.items():
-            noise.factor[j], freedom = diagnostics.long_run_factor(x, windows[j], fitted)
+            noise.factor[j], freedom = diagnostics.long_run_factor(x, windows[j], len(changes) + 1)
             noise.freedom[j] = min(noise.freedom[j], freedom)
             noise.redundancy[j] = diagnostics.redundancy(x)
     if len(noisy) == 1:

@@ -92,23 +92,23 @@ def any_large(scores: Array, level: float) -> bool:
     )
 
 
-def long_run_factor(x: Array, window: float, fitted: float) -> tuple[float, float]:
+def long_run_factor(x: Array, window: float, stretches: int) -> tuple[float, float]:
     """Return the long-run variance over the variance, and the degrees of freedom of that estimate.
 
     An autoregression, of the order that Akaike's criterion picks, is fitted to block sums.
-    `fitted` is the number of parameters that were spent on the mean.
+    The residuals come from a number of `stretches`, each with a fitted mean.
     """
     size = max(1, int(min(window / 32, len(x) / 200)))
     sums = block_sums(x, size)
     n = len(sums)
     # Fitted means bend the correlations at lags near a stretch's length, so stop well short of it.
-    gamma = autocovariances(sums, min(_LAGS, n // 8, max(int(n / fitted / 6), 1)))
+    gamma = autocovariances(sums, min(_LAGS, n // 8, max(n // stretches // 16, 1)))
     if gamma[0] == 0:
         return 1.0, n
     plain, error = _autoregression(gamma, n)
     # Each fitted mean has taken this much from every autocovariance. Near a unit root the
     # correction would run away.
-    long_run = min(_autoregression(gamma + plain * min(fitted / n, 0.2), n)[0], 2 * plain)
+    long_run = min(_autoregression(gamma + plain * min(stretches / n, 0.2), n)[0], 2 * plain)
     # With negative dependence, the ends of a window add to the variance of its sum.
     long_run += 3 * size / window * max(gamma[0] - long_run, 0) / 2
     # A large estimate brings a large error with it; fewer degrees of freedom would count it twice.

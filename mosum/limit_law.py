@@ -57,17 +57,20 @@ class ArgmaxLaw:
         negative = q < self.left_variance / (self.left_variance + self.right_variance)
         own, other = self._sides(negative)
         mass = np.where(negative, q, 1 - q)
-        # Bisect all quantiles at once. No mass that a float can hold lies past 2048 variances.
-        distance = np.zeros(mass.shape)
-        for power in range(10, -46, -1):
-            further = distance + own * 2.0**power
-            distance = np.where(_beyond(further, own, other) > mass, further, distance)
+        # Find the distance one octal digit at a time. No mass that a float can hold lies past
+        # 4096 variances.
+        distance, digits = np.zeros(own.shape), np.arange(1, 8).reshape(-1, *[1] * own.ndim)
+        for power in range(3, -16, -1):
+            unit = own * 8.0**power
+            distance += unit * (_beyond(distance + digits * unit, own, other) > mass).sum(axis=0)
         distance = np.where(mass > 0, distance, np.where(mass == 0, np.inf, np.nan))
         return np.where(negative, -distance, distance)[()]
 
     def interval(self, confidence: float) -> tuple[Any, Any]:
         """Return the ends of the interval that leaves equal probability on either side."""
-        return self.ppf((1 - confidence) / 2), self.ppf((1 + confidence) / 2)
+        axes = np.ndim(confidence + self.left_variance + self.right_variance)
+        low, high = self.ppf((1 + np.reshape([-1, 1], (2, *[1] * axes)) * confidence) / 2)
+        return low, high
 
     def rvs(self, size: Any = None, rng: Seed = None, *, random_state: Seed = None) -> Any:
         """Draw exactly, with no path. `random_state` is scipy's name for `rng`.

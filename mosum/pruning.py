@@ -10,16 +10,18 @@ from typing import Any
 
 import numpy as np
 
-from ._util import Array, compiled
+from ._util import Array
 from .auto import estimate_noise
+from .cuts import gridded_path, irreplaceable, move_cuts
 from .noise import KnownNoise, Noise
-from .observations import Events, Observed
+from .observations import Observed
 from .thresholds import crossing_rate, grid_loss, solve
 
 # The share of α for a false change on its own. The rest is for a false pair: a bump.
 _CUT_SHARE = 0.7
+# Noise has fewer places for a cut beside a real change, so that faces less of the threshold.
+_STRADDLE = 0.8
 _MOST_ROUNDS = 12
-_POINTS = 512
 
 
 @dataclass(frozen=True)
@@ -121,6 +123,9 @@ class Pruner:
                 false |= np.diff(changes) < self.margin
             weak = contrast < cut
             weak[np.flatnonzero(false) + (contrast[1:] < contrast[:-1])[false]] = True
+            if not weak.any() and stage == 1 and len(changes) > 1:
+                # Two cuts may straddle one change, which either could mark by moving.
+                weak = contrast * irreplaceable(*self._on_path(changes, noise)) < _STRADDLE * cut
             if not weak.any():
                 break
             order = np.concatenate([[np.inf], np.where(weak, contrast, np.inf), [np.inf]])
@@ -133,57 +138,18 @@ class Pruner:
         """Move each change to the least-squares place between its neighbours."""
         if not len(changes):
             return changes
+        path, edges, margin, rescaling = self._on_path(changes, noise)
+        move_cuts(path, edges, margin, rescaling)
+        return self.data.span[0] + edges[1:-1] * self._path[1]
+
+    def _on_path(self, changes: Array, noise: Any) -> tuple[Array, Array, int, Array]:
+        """Return the arguments of the least-squares searches in `cuts`."""
         path, cell = self._path
-        start = self.data.span[0]
-        edges = np.concatenate([[0], np.rint((changes - start) / cell), [len(path) - 1]])
-        edges = edges.astype(np.int64)
+        edges = np.rint((changes - self.data.span[0]) / cell)
+        edges = np.concatenate([[0], edges, [len(path) - 1]]).astype(np.int64)
         rescaling = np.eye(self.data.dimension) if self.raw else noise.rescaling()
-        _best_cuts(path, edges, max(int(self.margin / cell), 1), rescaling)
-        return start + edges[1:-1] * cell
+        return path, edges, max(int(self.margin / cell), 1), rescaling
 
     @functools.cached_property
     def _path(self) -> tuple[Array, float]:
-        """Z on a grid, up to a straight line, and the grid's step in ticks."""
-        data = self.data
-        if isinstance(data, Events):
-            cells = int(np.clip(8 * self.search.length / data.dimension, 2**13, 2**22))
-            cells = max(cells, min(int(8 * data.length / self.margin), 2**22))
-            path = data.path(np.linspace(data.start, data.end, cells + 1) + data.tolerance)
-            path[0] = 0
-            return np.asfortranarray(path, dtype=float), data.length / cells
-        path = np.zeros((len(data.increments) + 1, data.dimension), order="F")
-        for column, x in zip(path.T, data.components):
-            _running_sum(x, x[len(x) // 2], column[1:])
-        return path, 1
-
-
-@compiled
-def _running_sum(x: Array, anchor: float, sums: Array) -> None:
-    total = 0.0
-    for i in range(len(x)):
-        total += x[i] - anchor
-        sums[i] = total
-
-
-@compiled
-def _best_cuts(path: Array, edges: Array, margin: int, rescaling: Array) -> None:
-    """Move each inner edge in turn. A long stretch is searched coarsely, then around its best."""
-    p = path.shape[1]
-    bridge = np.empty(p)
-    for i in range(1, len(edges) - 1):
-        low, high = edges[i - 1], edges[i + 1]
-        first, last, stride = low + margin, high - margin, 0
-        while stride != 1 and first <= last:
-            stride, most = (last - first) // _POINTS + 1, 0.0
-            for t in range(first, last + 1, stride):
-                share, gain = (t - low) / (high - low), 0.0
-                for j in range(p):
-                    bridge[j] = path[t, j] - path[low, j] - share * (path[high, j] - path[low, j])
-                for j in range(p):
-                    row = 0.0
-                    for k in range(p):
-                        row += rescaling[j, k] * bridge[k]
-                    gain += row**2
-                if gain > most * (1 + 1e-9) * share * (1 - share):
-                    edges[i], most = t, gain / (share * (1 - share))
-            first, last = max(first, edges[i] - 8 * stride), min(last, edges[i] + 8 * stride)
+        return gridded_path(self.data, self.margin)
