@@ -6,7 +6,7 @@ READY := .venv/.installed
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 export JUPYTER_PREFER_ENV_PATH := 1
 
-.PHONY: book test test-site test-install lint refresh lab bench clean
+.PHONY: book test test-site test-coursework test-install lint refresh lab bench clean
 
 book: $(READY)  ## run every chapter and write _build/html
 	rm -rf _build/html _build/.doctrees _build/jupyter_execute
@@ -17,6 +17,9 @@ test: $(READY)  ## unit tests, docstring and guide examples, and nbval on every 
 
 test-site: book  ## drive the built book in Chromium
 	$(BIN)/pytest -m site tests/test_site.py
+
+test-coursework: $(READY)  ## run the student notebooks with blank, wrong and right answers
+	$(BIN)/pytest -m coursework tests/test_coursework.py
 
 test-install: $(READY)  ## install a wheel, and the last commit by git URL, into empty environments
 	$(BIN)/python tools/check_install.py

@@ -29,6 +29,7 @@ sphinx:
     - sphinx_exercise
     - sphinx-mathjax-offline
   local_extensions:
+    coursework: tools
     crosslinks: tools
     scoreboard: tools
   config:

@@ -22,6 +22,7 @@ jobs:
       - run: make lint
       - run: make test-install
       - run: make test
+      - run: make test-coursework
       - run: make test-site  # builds the book first
       - uses: actions/upload-pages-artifact@v3
         with:

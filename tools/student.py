@@ -1,0 +1,101 @@
+"""Turn a chapter into a student notebook: plain Markdown, no solutions, and room to answer."""
+
+import re
+from pathlib import Path
+
+import nbformat
+import pybtex.database
+from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+BIBLIOGRAPHY = Path(__file__).resolve().parents[1] / "book" / "references.bib"
+SETUP = """\
+*This is the student copy of a chapter of the MOSUM compendium. It needs the compendium's package:
+in a copy of the repository, run `pip install ".[data]"`. The package called `mosum` on PyPI is a
+different one. Numbers in the text come from the book's own run. Each coding exercise is followed
+by a self-check, which fails with a hint until your answer is right.*"""
+
+SOLUTION = re.compile(r"```\{solution\} .*?\n```$", re.DOTALL | re.MULTILINE)
+FOLD = re.compile(r"(```\{solution-(?:start|end)\}.*?```)", re.DOTALL)
+EXERCISE = re.compile(r"```\{exercise\} (.*?)\n:label: exercise-(\d+)-(\d+)\n(.*?)\n```", re.DOTALL)
+BOX = re.compile(r":::\{(?:prf:)?(\w+)\}(.*?)\n(?::\w+:[^\n]*\n)*(.*?)\n:::", re.DOTALL)
+WRITTEN = "\n\n*Your answer:*"
+
+
+def student_copy(chapter: NotebookNode) -> NotebookNode:
+    """Return the student notebook. Each self-check keeps its solution's place in `chapter`."""
+    figures = [cell for cell in chapter.cells if "figure" in cell.metadata.get("mystnb", {})]
+    numbers = {}
+    for count, cell in enumerate(figures, start=1):
+        name = cell.metadata.mystnb.figure.name
+        numbers[name] = f"Fig. {name.split('-')[1]}.{count}"
+    glued = _glued(chapter)
+    cells: list[NotebookNode] = []
+    for cell in split_solutions(chapter)[0]:
+        tags = cell.metadata.get("tags", [])
+        if cell.cell_type == "markdown":
+            cells.append(new_markdown_cell(_plain(cell.source, glued, numbers)))
+        elif "self-check" in tags:
+            starter = "# Your answer\n" + cell.metadata.exercise.starter.rstrip()
+            cells.append(new_code_cell(starter, metadata={"tags": ["answer"]}))
+            # The tag lets "Run All" go on past an exercise that is not yet solved.
+            check = {"tags": ["self-check", "raises-exception"]}
+            cells.append(new_code_cell(cell.source, metadata=check))
+        elif "remove-cell" not in tags:
+            cells.append(new_code_cell(cell.source))
+            if figure := cell.metadata.get("mystnb", {}).get("figure"):
+                caption = _plain(figure.caption, glued, numbers)
+                cells.append(new_markdown_cell(f"**{numbers[figure.name]}.** {caption}"))
+    cells.insert(1, new_markdown_cell(SETUP))
+    for number, cell in enumerate(cells):
+        cell.id = f"cell-{number}"
+    copy = new_notebook(cells=cells, metadata={"kernelspec": chapter.metadata.kernelspec})
+    nbformat.validate(copy)
+    return copy
+
+
+def split_solutions(chapter: NotebookNode) -> tuple[list[NotebookNode], list[list[str]]]:
+    """Return the cells outside the solutions, and the code of each solution that has some."""
+    cells, solutions, inside = [], [], False
+    for cell in chapter.cells:
+        if cell.cell_type == "code":
+            solutions[-1].append(cell.source) if inside else cells.append(cell)
+            continue
+        for piece in FOLD.split(SOLUTION.sub(WRITTEN, cell.source)):
+            if FOLD.fullmatch(piece):
+                inside = "solution-start" in piece
+                solutions += [[]] * inside
+            elif piece.strip() and not inside:
+                cells.append(new_markdown_cell(piece))
+    return cells, solutions
+
+
+def _glued(chapter: NotebookNode) -> dict[str, str]:
+    values = {}
+    for output in (output for cell in chapter.cells for output in cell.get("outputs", [])):
+        if scrap := output.get("metadata", {}).get("scrapbook"):
+            values[scrap["name"]] = output.data[scrap["mime_prefix"] + "text/plain"]
+    return values
+
+
+def _plain(text: str, glued: dict[str, str], figures: dict[str, str]) -> str:
+    def value(role: re.Match[str]) -> str:
+        name, _, style = role[1].partition(":")
+        return format(float(glued[name]), style) if style else glued[name].strip("'")
+
+    text = re.sub(r"^\([\w-]+\)=\n", "", text, flags=re.MULTILINE)
+    text = EXERCISE.sub(r"### Exercise \2.\3 (\1)\n\4", text)
+    text = BOX.sub(lambda box: f"---\n\n**{box[1].title()}{box[2]}**\n\n{box[3]}\n\n---", text)
+    text = re.sub(r"\{glue:text\}`(.*?)`", value, text)
+    text = re.sub(r"\{numref\}`(.*?)`", lambda role: figures[role[1]], text)
+    text = re.sub(r"\{cite:([pt])\}`(.*?)`", _citation, text)
+    text = re.sub(r"\[([^\]]*)\]\(\.\./[^)]*\)", r"book's \1", text)
+    return re.sub(r"\n{3,}", "\n\n", text).strip()
+
+
+def _citation(role: re.Match[str]) -> str:
+    entry = pybtex.database.parse_file(BIBLIOGRAPHY).entries[role[2]]
+    names = [" ".join(person.last_names).strip("{}") for person in entry.persons["author"]]
+    authors = " and ".join(names) if len(names) < 3 else f"{names[0]} et al."
+    year = entry.fields["year"]
+    return f"{authors} ({year})" if role[1] == "t" else f"({authors}, {year})"
