@@ -62,7 +62,7 @@ def skewness(x: Array) -> float:
     """Return the skewness of residuals, or 0 if Gaussian ones could well show as much."""
     x = x[:: len(x) // 5000 + 1]
     x = x / (math.sqrt(x @ x / len(x)) or 1.0)
-    skew = (x * x) @ x / len(x)
+    skew = float(np.mean(x * x * x))
     return skew if skew**2 * len(x) / 6 > 9 else 0.0
 
 

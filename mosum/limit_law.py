@@ -9,7 +9,7 @@ from ._util import Array, Seed
 
 
 class ArgmaxLaw:
-    """The law of the argmax of Ψ(t) = -|t| + σ B(t), with σ = σ_L for t < 0 and σ_R for t >= 0.
+    """The law of the argmax of Ψ(t) = σ B(t) - abs(t), with σ = σ_L for t < 0 and otherwise σ_R.
 
     By Theorem 4.3 and Remark 4.3 (a) it is the limit of ‖d‖²(ĉ - c). If u'Σu is σ₋² before the
     change and σ₊² after it, then σ_L² = 5σ₋² + σ₊² and σ_R² = σ₋² + 5σ₊².

@@ -22,7 +22,7 @@ def coal():
     ("rule", "peak"), [("mean", 28.14399), ("min", 34.24326), ("max", 23.88898)]
 )
 def test_nile_as_in_r_mosum(nile, rule, peak):
-    """The values of R's mosum 1.2.7, squared, and times 19/20 for variances that divide by n - 1."""
+    """R's mosum 1.2.7 gives these, squared and times 19/20 for variances that divide by n - 1."""
     result = mosum.segment(nile, 20, **{**mosum.PAPER, "covariance": rule})
     assert result.statistic.max() == pytest.approx(peak, abs=1e-5)
     assert result.threshold == pytest.approx(15.0201, abs=1e-4)

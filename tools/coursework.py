@@ -23,9 +23,10 @@ def add_links(app: Sphinx, doctree: nodes.document, page: str) -> None:
 
 def write_notebooks(app: Sphinx, error: Exception | None) -> None:
     if error is None:
-        folder, executed = Path(app.outdir) / ARCHIVE, Path(app.env.mystnb_config.output_folder)
+        folder = Path(app.outdir) / ARCHIVE
         folder.mkdir(exist_ok=True)
-        for chapter in (executed / "notebooks").glob("*.ipynb"):
+        # The stored notebooks, because the executed ones have lost their glued numbers.
+        for chapter in (Path(app.srcdir) / "notebooks").glob("*.ipynb"):
             nbformat.write(student_copy(nbformat.read(chapter, 4)), folder / chapter.name)
         shutil.make_archive(str(folder), "zip", app.outdir, ARCHIVE)
 
