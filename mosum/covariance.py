@@ -171,7 +171,8 @@ def quadratic_forms(vectors: Array, matrices: Array) -> Array:
 def _evaluate(function: Callable[[Any], Any], times: Array, p: int) -> Array:
     """Call a covariance function on all times at once if it allows that, or else one by one."""
     first = np.asarray(function(times[0]), dtype=float)
-    covariance_matrix(first, p)
+    if first.shape not in ((), (p,), (p, p)):
+        covariance_matrix(first, p)  # which says what is wrong
     try:
         # With exactly p times, one constant vector would pass for a variance at each time.
         values = np.asarray(function(times), dtype=float)

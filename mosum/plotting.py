@@ -139,6 +139,10 @@ def _candidates(data: Observed, found: "Findings", ax: Axes) -> None:
     ax.plot(_x(data, found.ticks), found.widths / per, "D", color=RED, ms=5, label="change")
     if len(ticks):
         ax.set_yscale("log")
+        shown = np.unique(widths) / per
+        shown = shown[:: len(shown) // 6 + 1]
+        ax.set_yticks(shown, [f"{float(f'{h:.3g}'):g}" for h in shown])
+        ax.tick_params(axis="y", which="minor", left=False, labelleft=False)
     ax.set_ylabel("bandwidth" + (f" ({unit}s)" if unit else ""))
     _legend(ax)
 
