@@ -98,6 +98,7 @@ def test_a_metronome_has_no_change():
         (lambda: mosum.Events(["1,5", "2,5"]), "decimal commas"),
         (lambda: mosum.Events(["01/02/2020", "03/02/2020"]), "day and month"),
         (lambda: mosum.Events(pd.DataFrame({"time": A, "size": A})), "Name them"),
+        (lambda: mosum.Events(pd.DataFrame({"unit;time": [5, 7]}, ["a;1", "a;2"])), "separator"),
         (lambda: mosum.segment([A, B]), "use mosum.Events"),
         (lambda: mosum.segment(mosum.Events(stamps(A)), 40), "must be a duration"),
     ],

@@ -143,6 +143,9 @@ def test_a_clock_is_never_a_signal(name, clock):
     [
         ("x,place\n1,here\n2,there\n", {}, "'place' holds text.*label"),
         ("x;y\n1,5;2\n2,5;3\n", {"sep": ";"}, "'x' holds text.*decimal commas"),
+        ("x;y\n1,5;2,5\n2,5;3,5\n", {}, "separator"),
+        ("day,x\n2020-01-01,1\nTotal,1\n", {"index_col": 0}, "row 1, 'Total', is not a date"),
+        ("day,x\n2 Mar 2020,1\n1 Mar 2020,1\n", {"index_col": 0}, "newest row"),
         ("x;y\n1;2\n2;3\n", {}, "separator"),
         ("x\n1\n2\n?\n4\n", {}, "na_values"),
     ],

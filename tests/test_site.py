@@ -159,7 +159,9 @@ def test_search(visit):
 def test_the_phone_menu_opens(visit):
     page = visit(PAGES[0])
     page.locator(".primary-toggle:visible").first.click()
-    expect(page.get_by_role("link", name="2. The regime-switching model", exact=True).first).to_be_in_viewport()
+    expect(
+        page.get_by_role("link", name="2. The regime-switching model", exact=True).first
+    ).to_be_in_viewport()
 
 
 def test_dark_mode(visit):

@@ -13,6 +13,8 @@ _SECONDS = {"y": 365.2425 * 86400, "m": 365.2425 * 86400 / 12}
 _CALENDAR = re.compile(r"\s*(\d+\.?\d*)\s*(Y[SE]?|M[SE]?|[Yy]ears?|[Mm]onths?)\s*")
 _ISO_DATE = re.compile(r"\s*\d{4}-\d\d")
 _OTHER_DATE = re.compile(r"\s*\d{1,4}[./-]\w{1,3}[./-]\d{1,4}")
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_NAMED_DATE = re.compile(rf"\s*(\d\d?[ -])?{_MONTH}[ -](\d\d?,? )?\d{{4}}\b", re.IGNORECASE)
 _QUARTER = re.compile(r"\d{4}-?Q[1-4]")
 
 
@@ -24,7 +26,7 @@ def is_dated(labels: pd.Index | None) -> bool:
 def looks_like_date(value: Any) -> bool:
     """Tell whether one cell holds a date, as an object or as text."""
     if isinstance(value, str):
-        return any(pattern.match(value) for pattern in (_ISO_DATE, _OTHER_DATE, _QUARTER))
+        return any(p.match(value) for p in (_ISO_DATE, _NAMED_DATE, _OTHER_DATE, _QUARTER))
     return isinstance(value, datetime.date | pd.Period | np.datetime64)
 
 
@@ -41,13 +43,18 @@ def read_times(values: Any) -> pd.Index:
         return pd.to_datetime(index, utc=getattr(first, "tzinfo", None) is not None)
     if _QUARTER.match(first):
         return pd.PeriodIndex(index, freq="Q")
-    if not _ISO_DATE.match(first):
+    style = "mixed" if _NAMED_DATE.match(first) else "ISO8601"
+    if style != "mixed" and not _ISO_DATE.match(first):
         raise ValueError(
             f"The times are text such as {first!r}, in which day and month could be confused. "
             "Convert them first, with pandas.to_datetime(..., format=...)."
         )
     zoned = bool(re.search(r":\d\d(\.\d+)?\s*(Z|[+-]\d\d:?\d\d)\s*$", first))
-    return pd.to_datetime(index.str.strip(), format="ISO8601", utc=zoned)
+    dates = pd.to_datetime(index.str.strip(), format=style, utc=zoned, errors="coerce")
+    if len(unread := np.flatnonzero(dates.isna() & index.notna())):
+        row = unread[0]
+        raise ValueError(f"The time in row {row}, {index[row]!r}, is not a date. Remove that row.")
+    return dates
 
 
 def seconds_since(labels: pd.Index, origin: Any = None) -> Array:

@@ -32,6 +32,8 @@ def read_table(data: Any, time: Any, cumulative: bool = False) -> Table:
         if data.dtype.kind not in "biuf":
             data = pd.DataFrame(data).infer_objects()
 
+    if isinstance(data, pd.DataFrame):
+        check_separator(data)
     labels = None
     if time is not None and np.ndim(time) == 0:
         if not isinstance(data, pd.DataFrame) or time not in [*data.columns, data.index.name]:
@@ -93,6 +95,15 @@ def to_pandas(data: Any) -> Any:
     return pd.DataFrame(data) if isinstance(data, dict) else data
 
 
+def check_separator(table: pd.DataFrame) -> None:
+    """Refuse a file that was split at the wrong sign: with decimal commas it looks numeric."""
+    if table.shape[1] == 1 and re.search("[;\t]", str(table.columns[0])):
+        raise ValueError(
+            f"The only column is called {table.columns[0]!r}, so the file's separator is not a "
+            'comma. Try read_csv(..., sep=";") or sep="\\t", perhaps with decimal=",".'
+        )
+
+
 def names_a_clock(name: Any) -> bool:
     """Tell whether a name, such as "year" or "time_s", suggests an axis of time."""
     return not _CLOCK_WORDS.isdisjoint(re.split(r"[\W_]+", str(name).lower()))
@@ -115,10 +126,10 @@ def as_numbers(column: pd.Series, what: str) -> Array:
                     "These look like numbers with decimal commas: use read_csv(..., "
                     'decimal=","), or thousands="," if the commas group digits.'
                 )
-            elif parsed.notna().mean() > 0.5:
+            elif parsed.notna().mean() > 0.1:
                 cause = (
                     f"If it marks a missing value, use read_csv(..., na_values=[{cell!r}]); "
-                    "if it is a title or a unit, skip that row."
+                    "if it is a title or a unit, skip that row; if it is a number, respell it."
                 )
             else:
                 cause = "It seems to be a label: leave the column out."

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .clock import is_dated, looks_like_date, read_times
-from .tables import as_numbers, names_a_clock, to_pandas
+from .tables import as_numbers, check_separator, names_a_clock, to_pandas
 
 _UNIT_WORDS = {"unit", "units", "neuron", "cell", "cluster", "component", "channel"}
 
@@ -74,6 +74,7 @@ def read_train(train: Any, name: Any) -> Any:
 
 
 def _split_table(table: pd.DataFrame, time: Any, unit: Any) -> dict[Any, Any]:
+    check_separator(table)
     columns = list(table.columns)
     if time is None:
         dated = [c for c in columns if len(table) and looks_like_date(table[c].iloc[0])]
