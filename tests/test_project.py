@@ -33,7 +33,7 @@ def test_conda_wraps_the_pins_and_the_pins_meet_the_requirements():
 
 def test_the_reference_lists_every_public_name():
     page = (ROOT / "book" / "api.md").read_text()
-    assert [name for name in mosum.__all__ if f"mosum.{name}\n" not in page] == []
+    assert [name for name in mosum.__all__ if not re.search(rf":: mosum\.{name}\b", page)] == []
 
 
 def test_it_works_where_no_cache_can_be_written(tmp_path):

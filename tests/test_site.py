@@ -164,12 +164,12 @@ def test_the_phone_menu_opens(visit):
     ).to_be_in_viewport()
 
 
-def test_dark_mode(visit):
-    page = visit("notebooks/06-consistency", color_scheme="dark")
-    brightness = "(node, name) => Number(getComputedStyle(node)[name].match(/\\d+/)[0])"
-    check = page.locator(".check").first
-    assert check.evaluate(brightness, "backgroundColor") < 80
-    assert check.evaluate(brightness, "color") > 180
+@pytest.mark.parametrize("name", ["04-estimator", "10-error-rates"])
+def test_outputs_are_light_on_dark_in_dark_mode(name, visit):
+    page = visit(f"notebooks/{name}", color_scheme="dark")
+    red = "(nodes, name) => nodes.map(node => +getComputedStyle(node)[name].match(/\\d+/)[0])"
+    assert max(page.eval_on_selector_all("body, .text_html, .check", red, "backgroundColor")) < 80
+    assert min(page.eval_on_selector_all(".text_html :is(p, td, label)", red, "color")) > 150
 
 
 def test_theorems_and_equations_are_linked(visit):
