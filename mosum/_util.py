@@ -33,15 +33,6 @@ def summing(function: Callable[..., Any]) -> Callable[..., Any]:
     return compiled(function, {"reassoc"})
 
 
-@summing
-def dot(x: Array, y: Array) -> float:
-    """Return x'y. NumPy's product starts threads, which costs more than they save."""
-    total = 0.0
-    for i in range(len(x)):
-        total += x[i] * y[i]
-    return total
-
-
 def warn(message: str) -> None:
     """Warn at the line of the user's code that called into the package."""
     frame, level = inspect.currentframe(), 1

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from . import diagnostics
-from ._util import Array, dot
+from ._util import Array
 from .noise import PRIOR, Noise
 from .observations import Events, Observed
 from .pieces import edges_of, residuals
@@ -61,7 +61,7 @@ def _variances(
     noise = Noise(data, spread, factor, freedoms, redundancy, np.zeros(data.dimension), local)
     noisy = {j: series[j] for j in blocks}
     for j, x in enumerate(series):
-        squares, freedom = dot(x, x), max(len(x) - fitted, len(x) / 2, 1)
+        squares, freedom = diagnostics.dot(x, x), max(len(x) - fitted, len(x) / 2, 1)
         if isinstance(data, Events):  # start from a Poisson process, in case of few gaps
             squares, freedom = (squares + 1) / 2, (freedom + 1) / 2
         noise.spread[j], noise.freedom[j] = squares / freedom, max(freedom, PRIOR / 2)

@@ -5,13 +5,22 @@ import math
 import numpy as np
 from scipy import special
 
-from ._util import Array, compiled, dot, summing
+from ._util import Array, compiled, summing
 
 _LAGS = 12
 
 # Weights for the autocorrelations at lags 1 to 8. A change that was missed lifts all of these
 # about equally, and the weights add up to zero.
 _CONTRAST = np.array([1, 0.5, *[-0.25] * 6])
+
+
+@summing
+def dot(x: Array, y: Array) -> float:
+    """Return x'y. NumPy's product starts threads, which costs more than they save."""
+    total = 0.0
+    for i in range(len(x)):
+        total += x[i] * y[i]
+    return total
 
 
 def block_sums(x: Array, size: int) -> Array:
