@@ -73,7 +73,8 @@ def _variances(
                     noise.spread[j] = typical
         if j in noisy and not isinstance(data, Events):
             noise.skewness[j] = diagnostics.skewness(noisy[j])
-    return noise, noisy
+    lumpy = local and (noise.skewness.any() or any(map(diagnostics.has_ties, noisy.values())))
+    return replace(noise, lumpy=bool(lumpy)), noisy
 
 
 def _binned_residuals(data: Events, changes: Array, h: float) -> Array:

@@ -56,7 +56,8 @@ def variance_score(blocks: Array) -> float:
     if count == 1 or not alive.all() or squares.mean() > 3 * np.sort(squares)[count // 2]:
         return math.inf if count > 1 else 0.0
     within = (squares - means**2).mean() * _redundancy((products / squares).mean())
-    ratio = means.var(ddof=1) * (size - 1) / max(within, 1e-9 * squares.mean())
+    # The residuals of coin flips all have one size, which would make any difference significant.
+    ratio = means.var(ddof=1) * (size - 1) / max(within, 0.2 * squares.mean())
     return max(-special.ndtri(special.fdtrc(count - 1, count * (size - 1), ratio)), -5)
 
 
@@ -73,6 +74,11 @@ def skewness(x: Array) -> float:
     x = x / (math.sqrt(x @ x / len(x)) or 1.0)
     skew = float(np.mean(x * x * x))
     return skew if skew**2 * len(x) / 6 > 9 else 0.0
+
+
+def has_ties(x: Array) -> bool:
+    """Tell whether neighbours are often equal, as in counts."""
+    return bool(np.mean(x[1:] == x[:-1]) > 0.1)
 
 
 def redundancy(x: Array) -> float:

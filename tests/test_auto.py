@@ -11,6 +11,8 @@ RUNS = 400
 INDEPENDENT = {
     "small windows": (mosum.PartialSums(0), 200, 10),
     "skewed": (mosum.PartialSums(0, noise=stats.expon()), 600, 30),
+    "coin flips": (mosum.PartialSums(0, noise=stats.bernoulli(0.5)), 1000, 50),
+    "rare flags": (mosum.PartialSums(0, noise=stats.bernoulli(0.2)), 1000, 50),
     "correlated": (mosum.PartialSums([0] * 4, 0.2 * np.eye(4) + 0.8), 600, 40),
     "Poisson": (mosum.Renewal([1, 1]), 800, 30),
 }
