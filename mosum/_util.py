@@ -98,8 +98,8 @@ def covariance_matrix(value: Any, dimension: int, name: str = "covariance") -> A
     return matrix
 
 
-def inverse_root(matrix: Array, floor: float = 0.0) -> Array:
+def inverse_root(matrix: Array) -> Array:
     """Return W such that W'W is the inverse of `matrix`, whatever the units of its rows."""
     scale = np.sqrt(np.diag(matrix))
     values, vectors = np.linalg.eigh(matrix / np.outer(scale, scale))
-    return (vectors / np.sqrt(np.maximum(values, floor))) @ vectors.T / scale
+    return (vectors / np.sqrt(np.maximum(values, 0.0))) @ vectors.T / scale

@@ -9,6 +9,7 @@ from . import diagnostics
 from ._util import Array
 from .noise import PRIOR, Noise
 from .observations import Events, Observed
+from .options import ESTIMATED
 from .pieces import edges_of, residuals
 
 # The levels of the tests that decide whether the noise needs more than one plain variance.
@@ -27,7 +28,7 @@ def estimate_noise(data: Observed, changes: Array, h: float, choice: str = "auto
     fitted = 1 + len(changes) * (1 + 2 / data.dimension)
     windows = [max(len(x) * h / (data.span[1] - data.span[0]), 1) for x in series]
     noise, noisy = _variances(data, series, windows, fitted)
-    if choice not in ("auto", "long-run") or not noisy:
+    if choice not in ESTIMATED or not noisy:
         return noise
 
     scores = np.array([diagnostics.memory_score(x, windows[j]) for j, x in noisy.items()])

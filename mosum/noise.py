@@ -30,7 +30,7 @@ class Noise:
     redundancy: Array  # observations for each degree of freedom of a variance
     skewness: Array
     local: bool = False
-    lumpy: bool = False  # skewed or discrete, so that a stretch can be very quiet by chance
+    lumpy: bool = False  # local, and skewed or discrete: a stretch can be very quiet by chance
     dependent: bool = False
     correlation: Array | None = None
     joint_freedom: float = math.inf  # of the correlation matrix
@@ -130,7 +130,7 @@ class Noise:
         """
         if isinstance(self.data, Events):  # skewed gaps tell about half as much as Gaussian values
             spread, freedom = self._lean(spread, freedom, j), (freedom + PRIOR) / 2
-        elif self.local and self.lumpy:
+        elif self.lumpy:
             spread = np.maximum(spread, self._lean(spread, freedom, j))
         freedom = np.maximum(freedom / self.redundancy[j], 1)
         if self.local:

@@ -45,10 +45,8 @@ def detect(data: Observed, grid: Grid, options: Options) -> Findings:
     if step != (grid.step or 0):  # rounded, so that similar data sets share their thresholds
         design = *design[:2], min(float(f"{design[2]:.1g}"), 1.0)
     if isinstance(options.threshold, str):
-        method, beta = (
-            options.threshold,
-            thresholds.threshold(options.threshold, *design, options.alpha),
-        )
+        method = options.threshold
+        beta = thresholds.threshold(method, *design, options.alpha)
         if method == "gumbel":
             thresholds.warn_if_low(beta, *design, options.alpha)
     else:
