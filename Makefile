@@ -16,10 +16,10 @@ test: $(READY)  ## unit tests, docstring and guide examples, and nbval on every 
 	$(BIN)/pytest
 
 test-site: book  ## drive the built book in Chromium
-	$(BIN)/pytest -m site tests/test_site.py
+	$(BIN)/pytest -m site tests/project/test_site.py
 
 test-coursework: $(READY)  ## run the student notebooks with blank, wrong and right answers
-	$(BIN)/pytest -m coursework tests/test_coursework.py
+	$(BIN)/pytest -m coursework tests/project/test_coursework.py
 
 test-install: $(READY)  ## install a wheel, and the last commit by git URL, into empty environments
 	$(BIN)/python tools/check_install.py

@@ -42,6 +42,11 @@ def one_wild(rng, shape):
     return noise
 
 
+def lagged(rng, shape):
+    noise = rng.standard_normal(shape[0])
+    return np.column_stack([np.roll(noise, 2 * j) for j in range(shape[1])])
+
+
 # Each design is a model, and the bandwidth of its run with one bandwidth.
 DESIGNS = {
     "short": (steady(Sums(0), 100), 20),
@@ -93,6 +98,20 @@ DESIGNS = {
     ),
     "teeth10": (signal([10] * 14, [0, 1] * 7, 0.4), 8),
     "stairs10": (signal([10] * 15, range(15), 0.3), 5),
+    "hard: step, AR(0.9), short": (switching(pair(14, ar=0.9), [150, 150]), 40),
+    "hard: step, MA(-0.5)": (switching(pair(0.55, ma=-0.5), [400, 400]), 60),
+    "hard: AR(0.12), p = 20": (steady(Sums([0] * 20, ar=0.12), 200), 20),
+    "hard: lagged copies": (steady(Sums([0] * 4, ar=0.5, noise=lagged), 1500), 100),
+    "hard: step, p = 30, few rows": (
+        switching(pair([2.5] * 30, covariance=equicorrelated(30, 0.5)), [20, 20]),
+        12,
+    ),
+    "hard: p = 30, few rows": (steady(Sums([0] * 30, equicorrelated(30, 0.5)), 32), 8),
+    "hard: events, nearly alike": (
+        steady(Renewal([1, 100, 100], mixing=[[1, 1, 0], [1, 0, 1]]), 400),
+        30,
+    ),
+    "hard: events, few and bursty": (steady(Renewal(1, sd=2), 150), 15),
 }
 
 

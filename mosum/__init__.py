@@ -4,15 +4,13 @@ The procedure and the equation numbers are those of Kirch and Klein, *Moving sum
 for stochastics processes based on invariance*, arXiv:2101.04651.
 """
 
-from .checks import Check, Rival
-from .limit_law import ArgmaxLaw
 from .models import Diffusion, Model, OrnsteinUhlenbeck, PartialSums, Renewal, Wiener
-from .montecarlo import replicate
+from .montecarlo import Check, Rival, replicate
 from .observations import Events, Increments, Trajectory
-from .result import Segmentation
-from .segmentation import PAPER, segment
-from .statistic import moving_sum
-from .thresholds import critical_value, false_alarm_rate, gumbel_constants, wiener_supremum
+from .paper.limit_law import ArgmaxLaw
+from .paper.thresholds import critical_value, false_alarm_rate, gumbel_constants, wiener_supremum
+from .results import Segmentation, moving_sum
+from .segment import PAPER, segment
 
 __version__ = "0.1.0"
 

@@ -1,22 +1,28 @@
-"""Argument checks, warnings and the compiler decorator that all modules share."""
+"""What all folders share: the compiler decorator, argument checks, and guards on size."""
 
+import contextlib
 import difflib
 import inspect
 import math
 import numbers
+import re
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 import numba
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
-Array = NDArray[Any]
+if TYPE_CHECKING:
+    import xarray as xr
+
+Array = np.ndarray
 Seed = int | np.random.Generator | np.random.SeedSequence | None
 
-MOST_POINTS = 10**9
+MOST_POINTS = 10**9  # a choice: beyond this a call takes minutes, even if the memory is there
+_ALWAYS_FREE = 2**27  # bytes that are not worth asking the system about
 
 
 def compiled(function: Callable[..., Any], fastmath: Any = False) -> Callable[..., Any]:
@@ -41,7 +47,7 @@ def warn(message: str) -> None:
     warnings.warn(message, UserWarning, stacklevel=level)
 
 
-def is_number(value: object) -> bool:
+def is_number(value: object) -> TypeGuard[float]:
     """Tell whether `value` is one real number. Booleans and durations are not."""
     return isinstance(value, numbers.Real) and not isinstance(value, bool | np.timedelta64)
 
@@ -58,7 +64,7 @@ def one_of(name: str, value: object, choices: Iterable[str], other: str = "") ->
     )
 
 
-def between(name: str, value: Any, low: float = 0, high: float = math.inf) -> float:
+def between(name: str, value: object, low: float = 0, high: float = math.inf) -> float:
     """Return `value` as a float if it lies strictly between the bounds."""
     if not (is_number(value) and low < value < high):
         allowed = f"above {low:g}" if high == math.inf else f"strictly between {low:g} and {high:g}"
@@ -66,20 +72,87 @@ def between(name: str, value: Any, low: float = 0, high: float = math.inf) -> fl
     return float(value)
 
 
-def whole(name: str, value: Any, least: int = 1) -> int:
+def whole(name: str, value: object, least: int = 1) -> int:
     """Return `value` as an int if it is a whole number of at least `least`."""
     if not (is_number(value) and least <= value < math.inf and value == int(value)):
         raise ValueError(f"{name} must be a whole number, at least {least}; got {value!r}.")
     return int(value)
 
 
-def limit_points(count: float, task: str, remedy: str) -> None:
-    """Refuse a task that would exhaust the memory or the user's patience."""
-    if not count <= MOST_POINTS:
-        raise ValueError(f"{task} would need {count:.2g} points, and the limit is 1e9. {remedy}")
+def reserve(points: float, bytes_each: float = 0) -> None:
+    """Raise MemoryError at once if a task cannot fit. `bytes_each` must be a lower bound."""
+    if not points <= MOST_POINTS:
+        raise MemoryError(f"would need {points:.2g} points, and the limit is 1e9.")
+    reserve_bytes(points * bytes_each)
 
 
-def covariance_matrix(value: Any, dimension: int, name: str = "covariance") -> Array:
+def reserve_bytes(size: float) -> None:
+    """Raise MemoryError unless this process could hold `size` more bytes."""
+    if size < _ALWAYS_FREE:
+        return
+    if size < _capacity():
+        with contextlib.suppress(MemoryError):
+            np.empty(int(size), np.uint8)  # touches no page, but meets any cap on the process
+            return
+    raise MemoryError(f"would need at least {size / 1e9:.3g} GB of memory, more than there is.")
+
+
+@contextlib.contextmanager
+def blaming(argument: str, remedy: str) -> Iterator[None]:
+    """Turn a lack of memory, foreseen by `reserve` or not, into an error that names its cause."""
+    try:
+        yield
+    except MemoryError as error:
+        foreseen = str(error).startswith("would need")
+        need = error if foreseen else "would need more memory than there is."
+        raise ValueError(f"{argument} {need} {remedy}") from None
+
+
+def blame_grid(bandwidth: object, step: object) -> contextlib.AbstractContextManager[None]:
+    """Blame a lack of memory on the step if one was given, and otherwise on the bandwidth."""
+    if step is not None:
+        return blaming(f"step={step!r}", "Use a larger step, or None.")
+    return blaming(f"bandwidth={bandwidth!r}", "Use one, wider bandwidth, or fewer data.")
+
+
+def _capacity() -> float:
+    """Return the memory of the machine or its container, with swap, where Linux tells."""
+    memory, swap = 2**40, 0
+    with contextlib.suppress(OSError, ValueError):
+        totals = re.findall(r"(?:Mem|Swap)Total: +(\d+)", Path("/proc/meminfo").read_text())
+        memory, swap = (1024 * int(total) for total in totals)
+        memory = min(memory, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return memory + swap
+
+
+class HoldsFunctions:
+    """Lets an object be pickled although it holds a user's lambda or local function."""
+
+    def __getstate__(self) -> dict[str, object]:
+        from joblib import wrap_non_picklable_objects as by_value
+
+        return {
+            name: by_value(value, keep_wrapper=False) if callable(value) else value
+            for name, value in vars(self).items()
+        }
+
+
+def storable(dataset: "xr.Dataset") -> "xr.Dataset":
+    """Tell netCDF how to write what its classic format lacks: long integers, and mixed labels."""
+    for variable in dataset.variables.values():
+        values = variable.values
+        as_text = values.dtype == object
+        if values.dtype.kind in "mM":
+            variable.encoding["dtype"] = "float64"
+        elif values.dtype.kind in "iu" and (values.astype(np.int32) != values).any():
+            variable.encoding["dtype"] = "float64"
+            as_text = values.astype(float).tolist() != values.tolist()  # a float would lose digits
+        if as_text:
+            variable.encoding["dtype"] = values.astype(str).dtype
+    return dataset
+
+
+def covariance_matrix(value: ArrayLike, dimension: int, name: str = "covariance") -> Array:
     """Expand a variance, or a vector of variances, to a matrix, and check that it is one."""
     matrix = np.array(value, dtype=float)
     if matrix.shape in ((), (dimension,)):

@@ -8,12 +8,11 @@ import math
 import os
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 
-from ..plotting import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY
+from ..results.plots import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY
 from .explorer import explore
 
 __all__ = [
@@ -38,7 +37,7 @@ def seed(number: int) -> int:
     return number + 1_000_000 * int(_setting("MOSUM_SEED", 0, int, "a whole number, 0 or more"))
 
 
-def glue(**values: Any) -> None:
+def glue(**values: object) -> None:
     """Store numbers and short texts by name, for the prose of the book to quote."""
     import myst_nb
 

@@ -7,9 +7,9 @@ import itertools
 import json
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import matplotlib.pyplot as plt
+from matplotlib.figure import Figure
 from PIL import Image
 
 # The script only chooses a frame. Without it the sliders stay hidden and the first frame shows.
@@ -52,7 +52,7 @@ class Explorer:
 
 
 def explore(
-    draw: Callable[..., Any],
+    draw: Callable[..., Figure],
     sliders: Mapping[str, Sequence[float]],
     *,
     start: Sequence[float],
@@ -78,7 +78,9 @@ def explore(
         figure.set_dpi(100)
         figure.canvas.draw()
         picture = Image.frombytes(
-            "RGBA", figure.canvas.get_width_height(), bytes(figure.canvas.buffer_rgba())
+            "RGBA",
+            figure.canvas.get_width_height(),
+            bytes(figure.canvas.buffer_rgba()),  # type: ignore[attr-defined]
         )
         plt.close(figure)
         stream = io.BytesIO()

@@ -1,13 +1,15 @@
 """Wiener processes with drift, and integrals of diffusions (Section 2.2.3)."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from .._util import Array, between, compiled, covariance_matrix, limit_points, whole
+from .._util import Array, between, blaming, compiled, covariance_matrix, reserve, whole
 from ..observations import Trajectory
 from .switching import Regime, mix, vector
+
+Coefficient = Callable[..., Array | float]  # a function of the state: a number or a vector
 
 
 class Wiener(Regime):
@@ -30,7 +32,7 @@ class Wiener(Regime):
 
     kind = Trajectory
 
-    def __init__(self, drift: Any, covariance: Any = 1.0, *, step: float = 1.0) -> None:
+    def __init__(self, drift: ArrayLike, covariance: ArrayLike = 1.0, *, step: float = 1.0) -> None:
         self.drift, self.step = vector("drift", drift), between("step", step)
         self.covariance = covariance_matrix(covariance, len(self.drift))
         self._root = np.linalg.cholesky(self.covariance * self.step)
@@ -68,7 +70,12 @@ class OrnsteinUhlenbeck(Regime):
     kind = Trajectory
 
     def __init__(
-        self, mean: Any, covariance: Any = 1.0, *, reversion: float = 1.0, step: float = 1.0
+        self,
+        mean: ArrayLike,
+        covariance: ArrayLike = 1.0,
+        *,
+        reversion: float = 1.0,
+        step: float = 1.0,
     ) -> None:
         self.drift, self.step = vector("mean", mean), between("step", step)
         self._rate = between("reversion", reversion)
@@ -139,20 +146,20 @@ class Diffusion(Regime):
 
     def __init__(
         self,
-        velocity: Callable[[Any], Any],
-        volatility: Callable[[Any], Any],
-        observable: Callable[[Any], Any] | None = None,
+        velocity: Coefficient,
+        volatility: Coefficient,
+        observable: Coefficient | None = None,
         *,
-        start: Any = 0.0,
+        start: ArrayLike = 0.0,
         step: float = 1.0,
         substeps: int = 20,
         support: tuple[float, float] | None = None,
-        drift: Any = None,
-        covariance: Any = None,
+        drift: ArrayLike | None = None,
+        covariance: ArrayLike | None = None,
     ) -> None:
         self._velocity, self._volatility = velocity, volatility
         self._observable = observable or (lambda x: x)
-        self._start = vector("start", start) if np.ndim(start) else float(start)
+        self._start = vector("start", start) if np.ndim(start) else vector("start", start).item()
         self.step, self._substeps = between("step", step), whole("substeps", substeps)
         if drift is None or covariance is None:
             if support is None or np.ndim(start):
@@ -169,7 +176,8 @@ class Diffusion(Regime):
     def sample(self, length: float, rng: np.random.Generator) -> Array:
         """Draw the integral over each step up to `length`."""
         steps, dt, x = round(length / self.step), self.step / self._substeps, self._start
-        limit_points(steps * self._substeps, "The Euler scheme", "Use fewer substeps.")
+        with blaming(f"length={length:g} with substeps={self._substeps}", "Use fewer."):
+            reserve(steps * self._substeps, bytes_each=8)
         sources = np.shape(self._volatility(x))[-1:]
         kicks = np.sqrt(dt) * rng.standard_normal((steps, self._substeps, *sources))
         matrix = np.ndim(self._volatility(x)) == 2
@@ -183,7 +191,7 @@ class Diffusion(Regime):
                     values.append(self._observable(x))
                     spread = self._volatility(x)
                     x = x + self._velocity(x) * dt + (spread @ kick if matrix else spread * kick)
-                integrals[t] = np.add.reduce(values) * dt
+                integrals[t] = np.add.reduce(np.array(values)) * dt
         if not np.isfinite(integrals).all():
             raise ValueError("The Euler scheme diverged. Use more substeps, or check the equation.")
         return integrals

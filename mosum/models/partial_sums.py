@@ -1,13 +1,24 @@
 """Partial sums of a time series (Section 2.2.1)."""
 
+import functools
 from collections.abc import Callable
-from typing import Any
+from typing import Protocol, runtime_checkable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from .._util import Array, compiled, covariance_matrix, limit_points
+from .._util import Array, compiled, covariance_matrix, reserve
 from ..observations import Increments
 from .switching import Regime, mix, vector
+
+
+@runtime_checkable
+class Law(Protocol):
+    """A frozen distribution of `scipy.stats`."""
+
+    mean: Callable[[], float]
+    std: Callable[[], float]
+    rvs: Callable[..., Array]
 
 
 class PartialSums(Regime):
@@ -43,7 +54,13 @@ class PartialSums(Regime):
     kind = Increments
 
     def __init__(
-        self, mean: Any, covariance: Any = 1.0, *, noise: Any = None, ar: Any = (), ma: Any = ()
+        self,
+        mean: ArrayLike,
+        covariance: ArrayLike = 1.0,
+        *,
+        noise: Law | Callable[..., Array] | None = None,
+        ar: ArrayLike = (),
+        ma: ArrayLike = (),
     ) -> None:
         self.drift = vector("mean", mean)
         innovations = covariance_matrix(covariance, len(self.drift))
@@ -62,17 +79,17 @@ class PartialSums(Regime):
     def sample(self, length: float, rng: np.random.Generator) -> Array:
         """Draw `length` observations."""
         shape = (round(length) + self._warm_up, len(self.drift))
-        limit_points(shape[0] * shape[1], "This series", "Shorten it, or weaken its dependence.")
+        reserve(shape[0] * shape[1], bytes_each=16)  # the noise, and the series
         noise = mix(self._noise(rng, shape), self._root)
         if self._warm_up:
             noise = _arma(noise, self._ar, self._ma)[self._warm_up :]
         return self.drift + noise
 
 
-def _standardized(noise: Any) -> Callable[..., Array]:
+def _standardized(noise: Law | Callable[..., Array] | None) -> Callable[..., Array]:
     if noise is None:
         return np.random.Generator.standard_normal
-    if not hasattr(noise, "rvs"):
+    if not isinstance(noise, Law):
         if not callable(noise):
             raise ValueError(
                 "noise must be a distribution such as scipy.stats.t(5), or a function "
@@ -85,7 +102,11 @@ def _standardized(noise: Any) -> Callable[..., Array]:
             "The noise law needs a finite, positive variance. To break that assumption on "
             "purpose, pass a function noise(rng, shape)."
         )
-    return lambda rng, shape: (noise.rvs(size=shape, random_state=rng) - mean) / sd
+    return functools.partial(_draw, noise, mean, sd)
+
+
+def _draw(law: Law, mean: float, sd: float, rng: np.random.Generator, shape: tuple) -> Array:
+    return (law.rvs(size=shape, random_state=rng) - mean) / sd
 
 
 @compiled

@@ -1,10 +1,9 @@
 """Renewal processes and their relatives (Sections 2.2.2 and 5)."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
-from .._util import Array, is_number, limit_points
+from .._util import Array, is_number, reserve
 from ..observations import Events
 from .switching import Regime, vector
 
@@ -42,7 +41,12 @@ class Renewal(Regime):
     kind = Events
 
     def __init__(
-        self, mean: Any, sd: Any = None, *, mixing: Any = None, correlation: float = 0.0
+        self,
+        mean: ArrayLike,
+        sd: ArrayLike | None = None,
+        *,
+        mixing: ArrayLike | None = None,
+        correlation: float = 0.0,
     ) -> None:
         means, sds = vector("mean", mean), vector("sd", mean if sd is None else sd)
         if len(means) != len(sds) and 1 not in (len(means), len(sds)):
@@ -85,7 +89,7 @@ class Renewal(Regime):
         """Draw `count` processes with the law of process j, whose gaps share a common term."""
         shape, scale, expected = self._shapes[j], self._scales[j], length / self._means[j]
         batch = int(expected + 3 * (expected / shape) ** 0.5 + 1 / shape) + 2
-        limit_points(batch * count, "This renewal process", "Shorten it, or lower its sd.")
+        reserve(batch * count, bytes_each=24)  # the draws, the gaps and the times
         gaps = np.empty((count, 0))
         while True:
             more = rng.gamma((1 - self._correlation) * shape, scale, (count, batch))

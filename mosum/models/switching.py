@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from .._util import Array, Seed, between, limit_points
+from .._util import Array, HoldsFunctions, Seed, between, blaming, reserve
 from ..observations import Events, Increments, Observed, Trajectory
 
 
-class Regime:
+class Regime(HoldsFunctions):
     """One process R of Assumption 2.1, with its true drift and covariance per unit of time."""
 
     kind: type
@@ -17,7 +18,7 @@ class Regime:
     covariance: Array
     step: float = 1.0
 
-    def sample(self, length: float, rng: np.random.Generator) -> Any:
+    def sample(self, length: float, rng: np.random.Generator) -> Array | list[Array]:
         """Draw R on (0, length]: an increment for each step, or each component's event times."""
         raise NotImplementedError
 
@@ -26,7 +27,7 @@ class Regime:
         return f"<{type(self).__name__}: drift {drift}, covariance {covariance}>"
 
 
-def vector(name: str, value: Any) -> Array:
+def vector(name: str, value: ArrayLike) -> Array:
     """Return a number or a sequence of numbers as a one-dimensional array."""
     array = np.array(value, dtype=float, ndmin=1)
     if array.ndim != 1 or len(array) == 0 or not np.isfinite(array).all():
@@ -74,7 +75,7 @@ class Model:
     def __init__(
         self,
         regimes: Sequence[Regime] | Regime,
-        change_points: Any = (),
+        change_points: ArrayLike = (),
         *,
         length: float,
         restart: bool = False,
@@ -103,25 +104,25 @@ class Model:
         self.dimension = self._drifts.shape[1]
         self.jumps = np.diff(self._drifts, axis=0)
 
-    def drift(self, t: Any) -> Array:
+    def drift(self, t: ArrayLike) -> Array:
         """Return the drift of the regime that is active at time `t`, with shape (..., p)."""
         return self._drifts[np.searchsorted(self.change_points, t)]
 
-    def covariance(self, t: Any) -> Array:
+    def covariance(self, t: ArrayLike) -> Array:
         """Return Σ_t of equation (3.8), with shape (..., p, p)."""
         return self._covariances[np.searchsorted(self.change_points, t)]
 
-    def mean(self, t: Any) -> Array:
+    def mean(self, t: ArrayLike) -> Array:
         """Return the integral of the drift up to `t`, around which Z_t fluctuates."""
         return self._integral(self._drifts, t)
 
-    def window_covariance(self, t: Any, bandwidth: float) -> Array:
+    def window_covariance(self, t: ArrayLike, bandwidth: float) -> Array:
         """Return the average of Σ over (t - h, t + h], which is the covariance of M_t."""
         h = between("bandwidth", bandwidth)
         before, after = (self._integral(self._covariances, np.add(t, s)) for s in (-h, h))
         return (after - before) / (2 * h)
 
-    def signal(self, t: Any, bandwidth: float) -> Array:
+    def signal(self, t: ArrayLike, bandwidth: float) -> Array:
         """Return the signal term m_t of equation (3.5), with shape (..., p).
 
         It is the statistic (3.1) of the mean, so it is also right where changes are closer than 2h.
@@ -131,7 +132,17 @@ class Model:
 
     def simulate(self, rng: Seed = None) -> Observed:
         """Draw one realisation: `Increments`, `Events` or a `Trajectory`, as the regimes say."""
-        rng = np.random.default_rng(rng)
+        remedy = "Shorten it, or use a larger step, fewer events or weaker dependence."
+        with blaming(f"Simulating a model with length={self.length:g}", remedy):
+            return self._draw(np.random.default_rng(rng))
+
+    def __repr__(self) -> str:
+        return (
+            f"<Model: {type(self.regimes[0]).__name__}, dimension {self.dimension}, "
+            f"length {self.length:g}, change points {self.change_points.tolist()}>"
+        )
+
+    def _draw(self, rng: np.random.Generator) -> Observed:
         segments = list(zip(self.regimes, self._edges, self._edges[1:]))
         if self.restart:
             needs = [(regime, high - low) for regime, low, high in segments]
@@ -141,7 +152,7 @@ class Model:
             length * (r.drift.sum() if self._kind is Events else self.dimension / self._step)
             for r, length in needs
         )
-        limit_points(points, "This simulation", "Shorten it, or use a larger step or fewer events.")
+        reserve(points, bytes_each=8)
         draws = [regime.sample(length, rng) for regime, length in needs]
         if not self.restart:
             by_regime = {regime: draw for (regime, _), draw in zip(needs, draws)}
@@ -160,19 +171,13 @@ class Model:
         path = np.vstack([np.zeros(self.dimension), increments.cumsum(axis=0)])
         return Trajectory(path, time=np.linspace(0, self.length, len(path)))
 
-    def __repr__(self) -> str:
-        return (
-            f"<Model: {type(self.regimes[0]).__name__}, dimension {self.dimension}, "
-            f"length {self.length:g}, change points {self.change_points.tolist()}>"
-        )
-
     def _cut(self, draw: Any, low: float, high: float) -> Any:
         """Return the part of a regime's draw in (low, high], with time counted from `low`."""
         if self._kind is Events:
             return [t[slice(*t.searchsorted([low, high], side="right"))] - low for t in draw]
         return draw[round(low / self._step) : round(high / self._step)]
 
-    def _integral(self, levels: Array, t: Any) -> Array:
+    def _integral(self, levels: Array, t: ArrayLike) -> Array:
         """Integrate from 0 to `t` the step function that has these levels on the segments."""
         areas = (levels.T * np.diff(self._edges)).T.cumsum(axis=0)
         i = np.searchsorted(self.change_points, t)

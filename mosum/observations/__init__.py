@@ -4,18 +4,30 @@ This is the only place that reads a user's objects. Everything after it sees flo
 measures time in *ticks*: rows for a series or a trajectory, the time itself for events.
 """
 
-from typing import Any
+from typing import TypeAlias
 
+from .clock import Duration
 from .events import Events
 from .series import Increments, Series, Trajectory
+from .tables import Tabular
 from .trains import is_spike_data
 
 Observed = Series | Events
+Data: TypeAlias = Observed | Tabular
 
-__all__ = ["Events", "Increments", "Observed", "Series", "Trajectory", "observe"]
+__all__ = [
+    "Data",
+    "Duration",
+    "Events",
+    "Increments",
+    "Observed",
+    "Series",
+    "Trajectory",
+    "observe",
+]
 
 
-def observe(data: Any) -> Observed:
+def observe(data: Data) -> Observed:
     """Return `data` as observations: a bare array or table is a series of increments."""
     if isinstance(data, Series | Events):
         return data

@@ -9,6 +9,10 @@ import pandas as pd
 
 from .._util import Array
 
+# A length of time: a number, or with dates a duration such as "90D".
+Duration = float | str | datetime.timedelta | np.timedelta64
+Instant = float | str | datetime.date | datetime.timedelta | np.datetime64
+
 _SECONDS = {"y": 365.2425 * 86400, "m": 365.2425 * 86400 / 12}
 _CALENDAR = re.compile(r"\s*(\d+\.?\d*)\s*(Y[SE]?|M[SE]?|[Yy]ears?|[Mm]onths?)\s*")
 _ISO_DATE = re.compile(r"\s*\d{4}-\d\d")

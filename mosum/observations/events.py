@@ -1,14 +1,21 @@
 """Observations in continuous time: the events of a point process."""
 
+import copy
 import math
-from typing import Any
+from collections.abc import Hashable, Sequence
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from .._util import Array, between, is_number
-from .clock import duration_in_seconds, is_dated, seconds_since
+from ..paper.counts import rounding_of_times
+from .clock import Duration, Instant, duration_in_seconds, is_dated, seconds_since
+from .tables import Tabular
 from .trains import read_train, split_trains
+
+_RESOLVED = 100  # a window must be this many rounding errors wide, so that its ends are sharp
 
 
 class Events:
@@ -45,9 +52,16 @@ class Events:
     """
 
     spacing = 1
+    noun = "component"  # what messages call one
 
     def __init__(
-        self, times: Any, start: Any = None, end: Any = None, *, time: Any = None, unit: Any = None
+        self,
+        times: Tabular | Sequence[Tabular],
+        start: Instant | None = None,
+        end: Instant | None = None,
+        *,
+        time: Hashable = None,
+        unit: Hashable = None,
     ) -> None:
         named = split_trains(times, time, unit)
         self.names, trains = list(named), list(named.values())
@@ -64,8 +78,8 @@ class Events:
             trains, start, end = self._strip_dates(trains, start, end)
 
         self.times = [np.sort(t) if (t[1:] < t[:-1]).any() else t.copy() for t in trains]
-        first = min((t[0] for t in self.times if len(t)), default=start)
-        last = max((t[-1] for t in self.times if len(t)), default=end)
+        first: Any = min((t[0] for t in self.times if len(t)), default=start)
+        last: Any = max((t[-1] for t in self.times if len(t)), default=end)
         self.start = between("start", first if start is None else start, -math.inf)
         self.end = between("end", last if end is None else end, -math.inf)
         if self.end <= self.start:
@@ -73,8 +87,7 @@ class Events:
                 f"The observation period is too short: end ({self.end:g}) must be later than "
                 f"start ({self.start:g}). Give more events, or start= and end=."
             )
-        # Times closer than this differ by rounding alone, as do 0.1 + 0.2 and 0.3.
-        self.tolerance = 4 * math.ulp(max(abs(self.start), abs(self.end)))
+        self.tolerance = rounding_of_times(self.start, self.end)
         if first < self.start - self.tolerance or last > self.end + self.tolerance:
             low, high, *limits = self.label(np.array([first, last, self.start, self.end]))
             raise ValueError(
@@ -117,7 +130,7 @@ class Events:
         """The event times of each component."""
         return self.times
 
-    def path(self, at: Any) -> Array:
+    def path(self, at: ArrayLike) -> Array:
         """Return Z, the number of events up to and including each time in `at`: shape (m, p)."""
         return np.stack([np.searchsorted(t, at, side="right") for t in self.times], axis=-1)
 
@@ -125,13 +138,13 @@ class Events:
         """Convert ticks to the scale of change points, which for events is the same."""
         return ticks
 
-    def label(self, ticks: Array) -> Any:
+    def label(self, ticks: Array) -> Array | pd.Index:
         """Convert ticks to the data's own labels."""
         if self._origin is None:
             return ticks
         return self._origin + pd.to_timedelta(np.rint(ticks * 1e6).astype(np.int64), unit="us")
 
-    def ticks(self, value: Any, name: str) -> float:
+    def ticks(self, value: Duration, name: str) -> float:
         """Convert a bandwidth or a step to the units of the event times."""
         if hasattr(value, "rescale") and self._units is not None:
             return float(value.rescale(self._units))
@@ -151,6 +164,39 @@ class Events:
                 "Give a number in their units."
             )
         return seconds
+
+    def window(self, bandwidth: Duration, least: int = 2) -> float:
+        """Convert a bandwidth to ticks, and check it. A window may hold any number of events."""
+        h = self.ticks(bandwidth, "bandwidth")
+        if not _RESOLVED * self.tolerance < h <= self.length / 2:
+            raise ValueError(
+                f"bandwidth={bandwidth!r} does not fit: it must be positive, and at most half the "
+                f"observation period, so between 0 and {self.length / 2:g} in the events' units "
+                "of time."
+            )
+        return h
+
+    def stride(self, step: Duration) -> float:
+        """Convert a step to ticks, and check it."""
+        ticks = self.ticks(step, "step")
+        if not 0 < ticks < np.inf:
+            raise ValueError(f"step must be positive and finite; got {step!r}.")
+        return ticks
+
+    def require_room(self) -> None:
+        """Refuse times so large that floating point blurs the windows between them."""
+        if min(10 * self.grain, self.length / 8) <= _RESOLVED * self.tolerance:
+            raise ValueError("The times are too close for their size. Subtract the first from all.")
+
+    def idle(self, j: int) -> str:
+        """Say why component j can show no change, if so."""
+        return "" if len(self.times[j]) else "has no events"
+
+    def only(self, kept: list[int]) -> Self:
+        """Return a copy with some of the components."""
+        part = copy.copy(self)
+        part.names, part.times = [self.names[j] for j in kept], [self.times[j] for j in kept]
+        return part
 
     def __repr__(self) -> str:
         count = sum(map(len, self.times))

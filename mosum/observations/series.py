@@ -1,13 +1,15 @@
 """Observations on a grid: a series, or a sampled path."""
 
-from typing import Any
+import copy
+from collections.abc import Hashable
+from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
 
 from .._util import Array, is_number, one_of
-from .clock import check_order, duration_in_seconds, is_dated, seconds_since
-from .tables import Table, read_table
+from .clock import Duration, check_order, duration_in_seconds, is_dated, seconds_since
+from .tables import Table, Tabular, TimeColumn, read_table
 
 
 class Series:
@@ -15,13 +17,14 @@ class Series:
 
     values: Array
     increments: Array
-    names: list[Any]
+    names: list[Hashable]
     labels: pd.Index | None
     spacing: float = 1
     start: float = 0
     in_seconds = False  # whether dates have been converted to seconds
     tolerance = 0.0
     grain = 1  # ticks for each observation
+    noun = "column"  # what messages call a component
 
     @property
     def dimension(self) -> int:
@@ -56,11 +59,11 @@ class Series:
         """Convert ticks to the scale of change points."""
         return self.start + ticks * self.spacing
 
-    def label(self, ticks: Array) -> Any:
+    def label(self, ticks: Array) -> Array | pd.Index:
         """Convert ticks to the data's own labels."""
         return self.position(ticks) if self.labels is None else self.labels[ticks]
 
-    def ticks(self, value: Any, name: str) -> float:
+    def ticks(self, value: Duration, name: str) -> float:
         """Convert a bandwidth or a step to a number of rows."""
         if is_number(value):
             return float(value) / self.spacing
@@ -77,6 +80,51 @@ class Series:
             return len(clock)
         ends = np.interp(clock[starts] + duration, clock, np.arange(len(clock)))
         return round(np.median(ends - starts))
+
+    def window(self, bandwidth: Duration, least: int = 2) -> float:
+        """Convert a bandwidth to ticks, and check it. A window needs `least` observations."""
+        h, n, unit = self.ticks(bandwidth, "bandwidth"), len(self.increments), self.spacing
+        self.require_room(least)
+        if not (least <= h <= n / 2 and h == int(h)):
+            kind = "a whole number of observations" if unit == 1 else f"a multiple of {unit:g}"
+            message = (
+                f"bandwidth={bandwidth!r} does not fit: it must be {kind} "
+                f"between {least * unit:g} and {n // 2 * unit:g}, half the data."
+            )
+            if unit == 1 and 0 < h < 0.5:
+                message += f" For that fraction of the data, use {round(h * n)}."
+            raise ValueError(message)
+        return int(h)
+
+    def stride(self, step: Duration) -> float:
+        """Convert a step to ticks, and check it."""
+        ticks = self.ticks(step, "step")
+        if not (0 < ticks < np.inf and ticks == int(ticks)):
+            raise ValueError(
+                f"step must be a positive multiple of the data's spacing, {self.spacing:g}; "
+                f"got {step!r}."
+            )
+        return int(ticks)
+
+    def require_room(self, least: int = 2) -> None:
+        """Refuse data in which no two windows of `least` observations fit."""
+        if len(self.increments) < 2 * least:
+            raise ValueError(
+                f"The data are too short for any bandwidth: two windows need at least {2 * least} "
+                f"observations, and there are {len(self.increments)}."
+            )
+
+    def idle(self, j: int) -> str:
+        """Say why component j can show no change, if so."""
+        x = self.increments[:, j]
+        return "is constant" if x[0] == x[-1] and x.min() == x.max() else ""
+
+    def only(self, kept: list[int]) -> Self:
+        """Return a copy with some of the components."""
+        part = copy.copy(self)
+        part.names, part.values = [self.names[j] for j in kept], self.values[:, kept]
+        part.increments = np.asfortranarray(self.increments[:, kept])
+        return part
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}(length={self.length:g}, dimension={self.dimension})"
@@ -113,7 +161,13 @@ class Increments(Series):
     array([0., 1., 4., 6.])
     """
 
-    def __init__(self, values: Any, time: Any = None, *, missing: str = "raise") -> None:
+    def __init__(
+        self,
+        values: Tabular,
+        time: TimeColumn = None,
+        *,
+        missing: Literal["raise", "drop"] = "raise",
+    ) -> None:
         one_of("missing", missing, ["raise", "drop"])
         table = read_table(values, time)
         remedy = 'Fill it in, or skip such rows with mosum.Increments(data, missing="drop").'
@@ -160,7 +214,7 @@ class Trajectory(Series):
     Trajectory(length=1, dimension=1)
     """
 
-    def __init__(self, values: Any, time: Any = None) -> None:
+    def __init__(self, values: Tabular, time: TimeColumn = None) -> None:
         table = read_table(values, time, cumulative=True)
         remedy = 'Fill it in, or pass the differences to mosum.Increments(..., missing="drop").'
         _complete_rows(table, remedy)
@@ -179,7 +233,7 @@ class Trajectory(Series):
         """Whether the labels say more than the change points do."""
         return is_dated(self.labels)
 
-    def ticks(self, value: Any, name: str) -> float:
+    def ticks(self, value: Duration, name: str) -> float:
         """Convert a bandwidth or a step to a number of grid steps, forgiving a misfit of 1%."""
         if is_number(value) and is_dated(self.labels):
             raise ValueError(f'The grid is dated, so {name} must be a duration such as "90s".')
@@ -212,7 +266,7 @@ def _complete_rows(table: Table, remedy: str | None) -> Array | None:
     return np.flatnonzero(good.all(axis=1))
 
 
-def _check_magnitude(values: Array, names: list[Any]) -> None:
+def _check_magnitude(values: Array, names: list[Hashable]) -> None:
     for name, column in zip(names, values.T):
         size = max(column.max(), -column.min())
         if size > 1e100 or 0 < size < 1e-100:

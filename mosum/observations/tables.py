@@ -1,13 +1,18 @@
 """Read an array or a table as a float matrix with column names and row labels."""
 
 import re
-from typing import Any, NamedTuple
+from collections.abc import Hashable, Mapping
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from .._util import Array
 from .clock import is_dated, looks_like_date, read_times
+
+Tabular: TypeAlias = ArrayLike | pd.Series | pd.DataFrame | Mapping
+TimeColumn = Hashable | ArrayLike  # the name of a column, or a label for each row
 
 _CALENDAR_NAMES = {"year", "yr", "quarter", "month", "week", "date", "datetime", "timestamp"}
 _CLOCK_WORDS = _CALENDAR_NAMES | {"time", "times", "t", "day", "period", "index", "rownames"}
@@ -18,7 +23,7 @@ class Table(NamedTuple):
     """Values of shape (n, p), a name for each column, and the rows' labels if they have any."""
 
     values: Array
-    names: list[Any]
+    names: list[Hashable]
     labels: pd.Index | None
 
 

@@ -1,0 +1,185 @@
+"""What is particular to events: their record and their noise."""
+
+from dataclasses import dataclass, replace
+from typing import Self, cast
+
+import numpy as np
+from scipy import special
+
+from .._util import Array, compiled
+from ..paper.counts import Counts, CountWindows, gap_moments
+from ..paper.statistic import MovingSums
+from ..paper.thresholds import Design
+from .noise import PRIOR, Components, Noise
+from .pieces import Pieces, centre, moments
+from .record import FIRST_POINTS, Path, Record
+
+# Tuned on Poisson events: the narrowest window holds this many of each component, unless that is
+# more than an eighth of the record.
+_FEWEST_EVENTS, _FEWEST_WINDOWS = 10, 8
+# Tuned for speed: the times in a window at which a bandwidth proposes.
+_PROPOSING_POINTS = 8
+# Tuned on "events": counts miss a Wiener process's peaks as a grid of this many gaps does.
+_GRID_IN_GAPS = 0.7
+# Tuned for speed: the grid for cuts has this many cells to a gap and to a margin, within bounds.
+_CELLS, _FEWEST_CELLS, _MOST_CELLS = 8, 2**12, 2**22
+# Tuned on "events, shared": the bins in which counts are correlated, and the least eigenvalue.
+_BINS_IN_WINDOW, _FEWEST_BINS, _MOST_BINS, _LEAST_EIGENVALUE = 16, 200, 20_000, 0.1
+# Derived from their kurtosis: gaps tell about half as much of a spread as Gaussian values do.
+_WORTH = 0.5
+
+
+class EventRecord(Counts, Record):
+    """Event times."""
+
+    def __init__(self, components: list[Array], start: float, end: float) -> None:
+        super().__init__(components, start, end)
+        self.grain = self.length / max(sum(map(len, components)), 1)
+
+    def pieces(self, changes: Array) -> Pieces:
+        length = np.diff(self.edges(changes))[:, None]
+        drift, spread, freedom = np.empty((3, len(length), self.dimension))
+        for j, times in enumerate(self.components):
+            gaps, starts, stops = _gaps(times, changes)
+            mean, variance = moments(gaps, starts, stops)
+            drift[:, j] = (stops - starts + 1) / length[:, 0]
+            spread[:, j] = variance / np.where(mean > 0, mean**2, 1)
+            freedom[:, j] = np.where(mean > 0, np.maximum(stops - starts - 1, 0), 0)
+        return Pieces(length, drift, spread, freedom)
+
+    def residuals(self, changes: Array) -> list[Array]:
+        residuals = []
+        for times in self.components:
+            gaps, starts, stops = _gaps(times, changes)
+            means, _ = moments(gaps, starts, stops)
+            residuals.append(centre(gaps, starts, stops, means, True))
+        return residuals
+
+    def plain_noise(self) -> Noise:
+        ones, counts = np.ones(self.dimension), np.array([len(t) for t in self.components])
+        return EventNoise(ones, ones, np.inf * ones, ones, rate=counts / self.length)
+
+    def simultaneous(self, changes: Array, residuals: list[Array], noise: Noise, h: float) -> Array:
+        edges, rows = self.edges(changes), []
+        width = np.clip(h / _BINS_IN_WINDOW, self.length / _MOST_BINS, self.length / _FEWEST_BINS)
+        for low, high in zip(edges, edges[1:]):
+            bins = np.linspace(low, high, int((high - low) / width) + 2)
+            counts = np.diff(self._counts(bins), axis=1)
+            means = counts.mean(axis=1, keepdims=True)
+            rows.append((counts - means) / np.sqrt(np.where(means > 0, means, 1)))
+        return np.concatenate(rows, axis=1)
+
+    def path(self, margin: float) -> Path:
+        gaps = max(self.length / self.grain / self.dimension, self.length / margin)
+        cells = round(min(max(_CELLS * gaps, _FEWEST_CELLS), _MOST_CELLS))
+        path = self._counts(np.linspace(self.start, self.end, cells + 1) + self.tolerance).T
+        path[0] = 0
+        return Path(path, self.length / cells)
+
+    def narrowest(self) -> float:
+        return min(_FEWEST_EVENTS * self.dimension * self.grain, self.length / _FEWEST_WINDOWS)
+
+    def margin(self, h: float, alone: bool) -> float:
+        return h / 4 if alone else h / 2
+
+    def proposing_step(self, h: float) -> float:
+        return h / _PROPOSING_POINTS
+
+    def thin(self, sums: MovingSums) -> MovingSums:
+        return self.slide(sums.h, max(sums.h / FIRST_POINTS, sums.step or 0))
+
+    def design(self, sums: MovingSums, noise: Noise) -> Design:
+        # Counts move in whole steps, so like a grid they miss the peaks of a Wiener process.
+        # Regular events make up for that by moving more often than their variance suggests.
+        step = _GRID_IN_GAPS * self.grain * min(noise.spread.mean(), 1) ** 2
+        if step <= (sums.step or 0):
+            return sums.design
+        rounded = float(f"{step / sums.h:.1g}")  # so that similar records share their thresholds
+        return sums.design._replace(spacing=min(rounded, 1.0))
+
+    def widen(self, ends: Array, pieces: Pieces, step: float) -> Array:
+        # No estimate can be sharper than the gaps between the events around it.
+        rates = pieces.drift.sum(axis=1)
+        gap = 1 / np.maximum(np.maximum(rates[:-1], rates[1:]), 1 / self.length)
+        return (ends + np.outer(step / 2 + gap, [-1, 1])).clip(self.start, self.end)
+
+    def jump(self, left: Pieces, right: Pieces, variance: Array) -> Array:
+        return _rate_jump(left, right, variance / left.pooled(right).drift.clip(1e-100))
+
+    def _counts(self, at: Array) -> Array:
+        return np.array([np.searchsorted(t, at, side="right") for t in self.components], float)
+
+
+@dataclass(frozen=True, kw_only=True)
+class EventNoise(Noise):
+    """The noise of events, whose `spread` is σ²/μ² of their gaps: 1 for a Poisson process."""
+
+    rate: Array
+
+    def with_spread(self, squares: Array, freedom: Array) -> Self:
+        # Start from one gap of a Poisson process, in case there are few.
+        spread, freedom = (squares + 1) / (freedom + 1), _WORTH * (freedom + 1)
+        return replace(self, spread=spread, freedom=np.maximum(freedom, PRIOR / 2), local=False)
+
+    def least_eigenvalue(self, h: float) -> float:
+        return _LEAST_EIGENVALUE
+
+    def _in_windows(self, sums: MovingSums, j: int) -> tuple[Array, Array]:
+        w = cast(CountWindows, sums.windows[j])
+        spread, freedom = np.zeros((2, len(w.times)))
+        _gap_spread(w.events, w.squared_gaps(), w.counts, spread, freedom)
+        spread, freedom = self._long_run(spread, freedom, j)
+        # Counts are whole numbers, so they vary a little even if the gaps do not.
+        rounding = np.maximum(1 - spread**2, 0) / 2
+        return (spread * (w.counts[2] - w.counts[0]) + rounding) / (2 * w.h), freedom
+
+    def _jump(self, left: Pieces, right: Pieces) -> tuple[Array, Array, Array]:
+        both = left.pooled(right)
+        spread, freedom = self._long_run(both.spread, both.freedom, ...)
+        variance = spread * both.drift * (1 / left.length + 1 / right.length)
+        return _rate_jump(left, right, spread), variance, freedom
+
+    def _per_tick(self, spread: Array, pieces: Pieces | None = None) -> Array:
+        if pieces is None:
+            return spread * self.rate
+        return spread * np.maximum(pieces.drift, 1 / pieces.length)
+
+    def _long_run(
+        self, spread: Array, freedom: Array | float, j: Components
+    ) -> tuple[Array, Array]:
+        return super()._long_run(self._lean(spread, freedom, j), _WORTH * (freedom + PRIOR), j)
+
+
+def _gaps(times: Array, changes: Array) -> tuple[Array, Array, Array]:
+    """Return the gaps between events, and where each stretch starts and stops among them."""
+    counts = np.concatenate([[0], np.searchsorted(times, changes, side="right"), [len(times)]])
+    return np.diff(times), counts[:-1], counts[1:] - 1
+
+
+def _rate_jump(left: Pieces, right: Pieces, spread: Array) -> Array:
+    """Return the jump in the rate of events, on a scale on which it is nearly Gaussian.
+
+    A short stretch's count is too skewed to be squared, so this is the root of its deviance.
+    Regular events also give up one count, which the choice of a cut could win for nothing.
+    """
+    rate, reach = left.pooled(right).drift, 1 / left.length + 1 / right.length
+    excess = (right.drift - left.drift) / reach
+    excess = np.sign(excess) * np.maximum(abs(excess) - np.maximum(1 - spread, 0), 0)
+    sides = (rate * left.length, -excess), (rate * right.length, excess)
+    deviance = sum(2 * special.kl_div(np.maximum(mean + more, 0), mean) for mean, more in sides)
+    return np.sign(excess) * np.sqrt(abs(deviance) * rate * reach)
+
+
+@compiled
+def _gap_spread(
+    events: Array, squares: Array, counts: Array, spread: Array, freedom: Array
+) -> None:
+    """Fill in σ²/μ² of the gaps, pooled over the two windows, and its degrees of freedom."""
+    for i in range(len(spread)):
+        for side in range(2):
+            low, high = counts[side, i], counts[side + 1, i]
+            mean, variance = gap_moments(events, squares, low, high)
+            if mean > 0:
+                spread[i] += (high - low - 2) * variance / mean**2
+                freedom[i] += high - low - 2
+        spread[i] /= max(freedom[i], 1)

@@ -1,0 +1,155 @@
+"""The estimated noise: how it scales a moving sum, and how significant it makes a jump."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from types import EllipsisType
+from typing import Self
+
+import numpy as np
+
+from .._util import Array, inverse_root
+from ..paper.scaling import CEILING, Scaling
+from ..paper.statistic import MovingSums
+from .pieces import Pieces
+
+# Tuned on counts and on sparse events: a spread from few values leans on the overall one, which
+# counts as this many values.
+PRIOR = 6
+# Derived: with more degrees of freedom, t² and χ² differ by under 0.1% at any usual threshold.
+_PLENTY = 20_000
+TINY = 1e-300  # keeps 0/0 at 0 where there is no noise at all
+
+Components = int | EllipsisType  # one component, or all
+
+
+def to_chi_square(square: Array, freedom: Array | float, p: int = 1) -> Array:
+    """Map Student's t², or Hotelling's T² in p dimensions, to a χ² with about the same tail."""
+    freedom = np.minimum(freedom, 1e12)
+    return (freedom - p / 2) * np.log1p(square / freedom)
+
+
+@dataclass(frozen=True, kw_only=True)
+class EstimatedScaling(Scaling):
+    """An Â_t whose variances have these degrees of freedom. Each share is mapped to a χ²."""
+
+    freedoms: list[Array | float]
+
+    def add_share(self, j: int, difference: Array, h: float, total: Array) -> None:
+        """Add component j's share of (3.7), allowing for the error in its variance."""
+        if np.min(self.freedoms[j]) > _PLENTY:
+            return super().add_share(j, difference, h, total)
+        share = np.zeros(len(total))
+        super().add_share(j, difference, h, share)
+        total += to_chi_square(share, self.freedoms[j])
+
+
+@dataclass(frozen=True)
+class Noise(ABC):
+    """Estimated noise. Each array has an entry for each component.
+
+    The variance of Z per tick is `spread` times `factor`, and for events also times their rate.
+    """
+
+    spread: Array  # over all the data, in the sense of `Pieces`
+    factor: Array  # the long-run variance over the variance
+    freedom: Array  # of the factor, and of the spread unless that is `local`
+    redundancy: Array  # observations for each degree of freedom of a variance
+    local: bool = True  # whether each stretch has a spread of its own
+    dependent: bool = False
+    correlation: Array | None = None
+    joint_freedom: float = math.inf  # of the correlation matrix
+
+    def describe(self) -> list[str]:
+        """Say in words what was chosen: for the variance, the memory and the correlation."""
+        words = ["local variances" if self.local else "pooled variance"]
+        low, high = f"{self.factor.min():.3g}", f"{self.factor.max():.3g}"
+        if not self.dependent:
+            words.append("no serial dependence")
+        elif low == high:
+            words.append(f"long-run factor {low}")
+        else:
+            words.append(f"long-run factor {low} to {high}")
+        if self.correlation is not None:
+            words.append("correlated components")
+        elif len(self.spread) > 1:
+            words.append("uncorrelated components")
+        return words
+
+    def scaling(self, sums: MovingSums) -> Scaling:
+        """Return Â_t for the windows of one bandwidth."""
+        variances, freedoms = zip(*(self._in_windows(sums, j) for j in range(len(self.spread))))
+        return EstimatedScaling(list(variances), self.correlation, freedoms=list(freedoms))
+
+    def jointly(self, form: Array) -> Array:
+        """Allow in a quadratic form for the error in the correlation matrix."""
+        if self.joint_freedom == math.inf:
+            return form
+        return to_chi_square(form, self.joint_freedom, len(self.spread))
+
+    def rescaling(self) -> Array:
+        """Return a fixed matrix that gives M_t about unit covariance."""
+        variance = self._per_tick(self.spread * self.factor)
+        scale = np.diag(np.where(variance > 0, variance, 1.0) ** -0.5)
+        return scale if self.correlation is None else inverse_root(self.correlation) @ scale
+
+    def annotate(self, pieces: Pieces) -> Pieces:
+        """Return the stretches as `contrast` and `covariances` need them, which is as they are."""
+        return pieces
+
+    def covariances(self, pieces: Pieces) -> Array:
+        """Return each stretch's own Σ per tick, with shape (stretches, p, p)."""
+        spread = self._lean(pieces.spread, pieces.freedom) * self.factor
+        sd = np.sqrt(self._per_tick(spread, pieces))
+        correlation = np.eye(len(self.spread)) if self.correlation is None else self.correlation
+        return sd[:, :, None] * correlation * sd[:, None, :]
+
+    def contrast(self, left: Pieces, right: Pieces) -> Array:
+        """Return the analogue of (3.7) for pairs of stretches of any lengths."""
+        jump, variance, freedom = self._jump(left, right)
+        squares = to_chi_square(jump**2 / (variance + jump**2 / CEILING + TINY), freedom)
+        if self.correlation is None:
+            return squares.sum(axis=1)
+        whitened = np.copysign(squares**0.5, jump) @ inverse_root(self.correlation).T
+        return self.jointly((whitened**2).sum(axis=1))
+
+    @abstractmethod
+    def with_spread(self, squares: Array, freedom: Array) -> Self:
+        """Return pooled noise, from the residuals' sums of squares and degrees of freedom."""
+
+    def with_shape(self, residuals: dict[int, Array], typical: dict[int, float]) -> Self:
+        """Take note of the residuals' law, and of each `typical` local spread."""
+        return self
+
+    @abstractmethod
+    def least_eigenvalue(self, h: float) -> float:
+        """Return how narrow a direction of the correlation matrix can be trusted."""
+
+    @abstractmethod
+    def _in_windows(self, sums: MovingSums, j: int) -> tuple[Array, Array]:
+        """Return component j's variance per tick at each time, and its degrees of freedom."""
+
+    @abstractmethod
+    def _jump(self, left: Pieces, right: Pieces) -> tuple[Array, Array, Array]:
+        """Return a nearly Gaussian jump, its variance, and the degrees of freedom of that."""
+
+    def _per_tick(self, spread: Array, pieces: Pieces | None = None) -> Array:
+        """Turn a spread into a variance per tick, in each of the `pieces` or overall."""
+        return spread
+
+    def _lean(self, spread: Array, freedom: Array | float, j: Components = ...) -> Array:
+        return (freedom * spread + PRIOR * self.spread[j]) / (freedom + PRIOR)
+
+    def _long_run(
+        self, spread: Array, freedom: Array | float, j: Components
+    ) -> tuple[Array, Array]:
+        """Turn a stretch's own spread into the long-run spread to use, and its degrees of freedom.
+
+        Even a pooled spread gives way where the stretch's own is two standard errors larger, so
+        that one wild value is not taken for two changes.
+        """
+        freedom = np.maximum(freedom / self.redundancy[j], 1)
+        if self.local:
+            return spread * self.factor[j], 1 / (1 / freedom + 1 / self.freedom[j])
+        least = spread * (self.factor[j] / (1 + 2 * np.sqrt(2 / freedom)))
+        return np.maximum(least, self.spread[j] * self.factor[j], out=least), self.freedom[j]

@@ -1,0 +1,37 @@
+"""The options of `segment`, once they are checked and converted to ticks."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from .._util import Array
+from ..paper import Estimate, procedure
+from ..paper.quadratic_form import Locate
+from ..paper.statistic import Process
+from ..paper.thresholds import Method
+
+ESTIMATED = ("auto", "long-run")
+
+# The name of an estimator, or the known Σ per tick: a matrix, or a function of ticks.
+Covariance = str | Array | Callable[[Array], Array]
+
+
+@dataclass(frozen=True)
+class Options:
+    """The keyword arguments of `segment`, which documents them."""
+
+    alpha: float
+    eta: float
+    threshold: Method | float
+    covariance: Covariance
+    locate: Locate
+    step: float | None
+    epsilon: float | None  # None for the η-criterion
+
+    @property
+    def rule(self) -> str:
+        """The name of the choice of Â: "known" unless it is to be estimated."""
+        return self.covariance if isinstance(self.covariance, str) else "known"
+
+    def apply(self, process: Process, h: float) -> Estimate:
+        """Run the paper's procedure with these options."""
+        return procedure(process, h, **vars(self))

@@ -1,0 +1,170 @@
+"""What is particular to a series: its record and its noise."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from .._util import Array, compiled
+from ..paper.statistic import MovingSums
+from ..paper.sums import Sums, SumWindows
+from . import diagnostics
+from .noise import PRIOR, TINY, Components, Noise
+from .pieces import Pieces, centre, moments
+from .record import FIRST_POINTS, Path, Record
+from .screening import pull_in
+
+# Tuned on "teeth10" and "stairs10", whose segments of ten need windows of five, and room to move.
+_NARROWEST, _MARGIN = 5, 0.8
+# Tuned for speed: the times in a window at which a bandwidth proposes.
+_PROPOSING_POINTS = 16
+# Tuned on dependent components: sums over a twelfth of a window show their long-run correlation.
+_BLOCKS_IN_WINDOW, _FEWEST_BLOCKS = 12, 100
+# Derived: these many blocks, overall and for each component, fix a correlation to about 0.01.
+_PLENTY_OF_BLOCKS, _PLENTY_FOR_EACH = 10_000, 200
+# Tuned on "nearly alike": the error that a variance with one degree of freedom leaks into an
+# eigenvalue of the correlation matrix, and the bounds on the resulting floor.
+_LEAK, _LOWEST_FLOOR, _HIGHEST_FLOOR = 3, 0.002, 0.5
+# Tuned on "lognormal": beyond this the correction for skewness would hide real jumps.
+_MOST_SKEW = 3
+
+
+class SeriesRecord(Sums, Record):
+    """A series, or the increments of a trajectory."""
+
+    grain = 1
+
+    def on_ticks(self, times: Array) -> Array:
+        return np.ceil(times).astype(int)
+
+    def pieces(self, changes: Array) -> Pieces:
+        edges = self.edges(changes)
+        length = np.diff(edges)[:, None]
+        drift, spread, freedom = np.empty((3, len(length), self.dimension))
+        for j, x in enumerate(self.components):
+            drift[:, j], spread[:, j] = moments(x, edges[:-1], edges[1:])
+        freedom[:] = np.maximum(length - 1, 0)
+        return Pieces(length, drift, spread, freedom)
+
+    def residuals(self, changes: Array) -> list[Array]:
+        edges, residuals = self.edges(changes), []
+        for x in self.components:
+            means, _ = moments(x, edges[:-1], edges[1:])
+            residuals.append(centre(x, edges[:-1], edges[1:], means, False))
+        return residuals
+
+    def plain_noise(self) -> Noise:
+        ones = np.ones(self.dimension)
+        return SeriesNoise(ones, ones, np.inf * ones, ones, skewness=0 * ones)
+
+    def simultaneous(self, changes: Array, residuals: list[Array], noise: Noise, h: float) -> Array:
+        size = 1
+        if noise.dependent:
+            size = max(1, int(min(h / _BLOCKS_IN_WINDOW, self.length / _FEWEST_BLOCKS)))
+        plenty = max(_PLENTY_OF_BLOCKS, _PLENTY_FOR_EACH * self.dimension)
+        every = int(self.length) // size // plenty + 1
+        return np.array([diagnostics.block_sums(x, size)[::every] for x in residuals])
+
+    def path(self, margin: float) -> Path:
+        path = np.zeros((int(self.length) + 1, self.dimension), order="F")
+        for column, x in zip(path.T, self.components):
+            _running_sum(x, x[len(x) // 2], column[1:])
+        return Path(path, 1)
+
+    def narrowest(self) -> float:
+        return min(_NARROWEST, self.length // 2)
+
+    def margin(self, h: float, alone: bool) -> float:
+        if alone:  # a quarter of the window, but no fewer rows than give a usable variance
+            return max(h // 4, min(h, 4))
+        return max(round(_MARGIN * h), 2)
+
+    def proposing_step(self, h: float) -> float:
+        return h // _PROPOSING_POINTS + 1
+
+    def thin(self, sums: MovingSums) -> MovingSums:
+        step = sums.step or 1
+        every = int(sums.h / FIRST_POINTS / step)
+        if every <= 1:
+            return sums
+        times, windows = sums.windows[0].times[::every].copy(), []
+        for w in sums.windows:
+            kept = [values[::every].copy() for values in (w.difference, *w.variances())]
+            windows.append(SumWindows(times, *kept))
+        return replace(sums, step=step * every, windows=windows)
+
+    def widen(self, ends: Array, pieces: Pieces, step: float) -> Array:
+        slack = step / 2 if step > 1 else 0
+        low, high = np.floor(ends[:, 0] - slack + 1e-6), np.ceil(ends[:, 1] + slack - 1e-6)
+        return np.column_stack([low, high]).clip(1, self.end - 1).astype(int)
+
+    def tamed(self) -> tuple[Record, int]:
+        components, counts = zip(*map(pull_in, self.components))
+        return SeriesRecord(list(components)), sum(counts)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SeriesNoise(Noise):
+    """The noise of a series, whose `spread` is its variance."""
+
+    skewness: Array
+    lumpy: bool = False  # local, and skewed or discrete: a stretch can be very quiet by chance
+
+    def with_spread(self, squares: Array, freedom: Array) -> Self:
+        return replace(
+            self, spread=squares / freedom, freedom=np.maximum(freedom, PRIOR / 2), local=False
+        )
+
+    def with_shape(self, residuals: dict[int, Array], typical: dict[int, float]) -> Self:
+        spread, skewness = self.spread.copy(), self.skewness.copy()
+        for j, x in residuals.items():
+            spread[j], skewness[j] = typical.get(j, spread[j]), diagnostics.skewness(x)
+        lumpy = self.local and (
+            skewness.any() or any(map(diagnostics.has_ties, residuals.values()))
+        )
+        return replace(self, spread=spread, skewness=skewness, lumpy=bool(lumpy))
+
+    def least_eigenvalue(self, h: float) -> float:
+        freedom = min(self.freedom.min(), 2 * h if self.local else np.inf)
+        return min(_LOWEST_FLOOR + _LEAK / freedom, _HIGHEST_FLOOR)
+
+    def _in_windows(self, sums: MovingSums, j: int) -> tuple[Array, Array]:
+        left, right = sums.windows[j].variances()
+        return self._long_run((left + right) * 0.5, 2 * sums.h - 2, j)
+
+    def _jump(self, left: Pieces, right: Pieces) -> tuple[Array, Array, Array]:
+        before, freedom = self._long_run(left.spread, left.freedom, ...)
+        after, other_freedom = self._long_run(right.spread, right.freedom, ...)
+        before, after = before / left.length, after / right.length
+        jump, variance = right.drift - left.drift, before + after
+        if self.skewness.any():
+            jump = jump * self._unskew(jump / np.sqrt(variance + TINY), left, right)
+        if self.local:  # Welch's degrees of freedom
+            share = before / np.maximum(variance, TINY)
+            freedom = 1 / (share**2 / freedom + (1 - share) ** 2 / other_freedom)
+        return jump, variance, freedom
+
+    def _long_run(
+        self, spread: Array, freedom: Array | float, j: Components
+    ) -> tuple[Array, Array]:
+        if self.lumpy:
+            spread = np.maximum(spread, self._lean(spread, freedom, j))
+        return super()._long_run(spread, freedom, j)
+
+    def _unskew(self, score: Array, left: Pieces, right: Pieces) -> Array:
+        """Return the factor that takes a jump's long tail to a Gaussian one, as for a Gamma law.
+
+        Dividing by a stretch's own standard deviation turns the skewness round, and doubles it.
+        """
+        a, b = 1 / left.length, 1 / right.length
+        skew = self.skewness * (b - a) / np.sqrt(a + b) * (-2 if self.local else 1)
+        root = np.cbrt(1 + np.clip(skew * score / 2, 0, _MOST_SKEW))
+        return 3 / (1 + root + root**2)  # Wilson and Hilferty's cube root
+
+
+@compiled
+def _running_sum(x: Array, anchor: float, sums: Array) -> None:
+    total = 0.0
+    for i in range(len(x)):
+        total += x[i] - anchor
+        sums[i] = total

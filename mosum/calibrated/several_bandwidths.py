@@ -1,0 +1,89 @@
+"""Several bandwidths: each proposes candidates, and pruning decides among them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._util import Array
+from .findings import Candidates, Findings
+from .one_bandwidth import PROPOSING_ETA, pointwise_threshold
+from .options import ESTIMATED, Options
+from .pruning import Pruner
+from .record import Record
+
+# Tuned on the five standard signals: the pointwise level of a candidate, unless α/2 is more, and
+# the fractions of the thresholds that the candidates face in turn.
+_CANDIDATE_LEVEL, _STAGES = 0.05, (0.3, 0.65, 1.0)
+# Derived: a window of over T/2 does not fit, and this many in the record leave it room to slide.
+_FEWEST_WINDOWS = 2.5
+
+
+def default_bandwidths(record: Record) -> list[float]:
+    """Return bandwidths that double, from 5 observations or 10 events of each component."""
+    widths = [record.narrowest()]
+    while 2 * widths[-1] <= record.length / _FEWEST_WINDOWS:
+        widths.append(2 * widths[-1])
+    return widths
+
+
+def several_bandwidths(record: Record, widths: list[float], options: Options) -> Findings:
+    """Return the changes that survive pruning. The bandwidths are in increasing order."""
+    record, pulled_in = record.tamed()
+    candidates = _propose(record, widths, options)
+    places = np.sort(candidates.ticks)
+    places = places[np.diff(places, prepend=-np.inf) > 0]  # np.unique takes ten times as long
+
+    margin = record.margin(widths[0], alone=False)
+    pruner = Pruner(record, margin, options.alpha, raw=options.locate == "raw")
+    fit = pruner.fit(places, widths[len(widths) // 2], options.covariance, _STAGES)
+    contrasts, p_values = pruner.significance(fit)
+    return Findings(
+        ticks=fit.changes,
+        widths=candidates.widths[_finders(fit.changes, candidates)],
+        statistics=contrasts,
+        p_values=p_values,
+        rescaling=pruner.rescaling(fit.noise),
+        noise=fit.noise,
+        record=record,
+        candidates=candidates,
+        pulled_in=pulled_in,
+    )
+
+
+def _propose(record: Record, widths: list[float], options: Options) -> Candidates:
+    """Run the paper's procedure with each bandwidth, and leave the level to the pruning."""
+    proposing = replace(options, eta=PROPOSING_ETA)
+    if options.rule in ESTIMATED:
+        proposing = replace(proposing, covariance="mean")
+    if options.threshold == "finite":
+        level = max(options.alpha / 2, _CANDIDATE_LEVEL)
+        proposing = replace(proposing, threshold=pointwise_threshold(record.dimension, level))
+    ticks, statistics = [], []
+    for h in widths:
+        if options.threshold == "finite" and options.step is None:
+            proposing = replace(proposing, step=record.proposing_step(h))  # pruning moves them
+        estimate = proposing.apply(record, h)
+        ticks.append(estimate.change_points)
+        statistics.append(estimate.statistics)
+        del estimate  # and its curve, before the next is made
+    owners = np.repeat(widths, [len(found) for found in ticks])
+    return Candidates(np.concatenate(ticks), owners, np.concatenate(statistics))
+
+
+def _finders(changes: Array, candidates: Candidates) -> Array:
+    """Return for each change the strongest candidate near it whose windows hold no other change.
+
+    If there is none, return the nearest candidate.
+    """
+    if not len(changes):
+        return np.empty(0, dtype=int)
+    ticks, widths, statistics = candidates
+    order = np.argsort(ticks, kind="stable")
+    finders = order[np.searchsorted((ticks[order][1:] + ticks[order][:-1]) / 2, changes)]
+    first = np.searchsorted(changes, ticks - widths, side="right")
+    alone = np.flatnonzero(np.searchsorted(changes, ticks + widths) == first + 1)
+    alone = alone[abs(changes[first[alone]] - ticks[alone]) <= widths[alone] / 2]
+    alone = alone[np.argsort(-statistics[alone], kind="stable")]
+    seen, strongest = np.unique(first[alone], return_index=True)
+    finders[seen] = alone[strongest]
+    return finders

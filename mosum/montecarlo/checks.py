@@ -1,0 +1,151 @@
+"""A claim put to the test by a simulation, beside a wrong claim that the same test must reject."""
+
+import html
+import math
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, Literal
+
+from .._util import one_of
+
+_RELATIONS = {"=": "", "<=": "at most ", ">=": "at least "}
+
+
+@dataclass(frozen=True)
+class Rival:
+    """A plausible but wrong claim. It is judged by the rule and the tolerance of its `Check`.
+
+    Parameters
+    ----------
+    claim : str
+    predicted : float, optional
+        What the rival predicts, if that differs from the check's prediction.
+    estimate : float, optional
+        The estimate under the rival, if that differs: a distance to the wrong law, say.
+    """
+
+    claim: str
+    _: KW_ONLY
+    predicted: float | None = None
+    estimate: float | None = None
+
+
+@dataclass(frozen=True)
+class Check:
+    """A prediction, an estimate, and the verdict.
+
+    A check passes if the estimate agrees with the claim and disagrees with the rival. A tolerance
+    too wide to tell them apart therefore fails.
+
+    Parameters
+    ----------
+    source : str
+        Where the claim comes from, such as "Theorem 4.2 (a)".
+    claim : str
+    predicted, estimate : float
+    error : float
+        The Monte Carlo standard error of the estimate.
+    tolerance : float
+        How far the estimate may be from the prediction.
+    reason : str
+        Why the tolerance is what it is.
+    rival : Rival
+    relation : {"=", "<=", ">="}
+        Whether the prediction is a value, an upper bound or a lower bound.
+
+    Examples
+    --------
+    >>> import mosum
+    >>> check = mosum.Check(
+    ...     "Theorem 4.2", "The slope is -2.", predicted=-2, estimate=-1.97, error=0.03,
+    ...     tolerance=0.09, reason="three standard errors",
+    ...     rival=mosum.Rival("The slope is -1.", predicted=-1),
+    ... )
+    >>> check.verdict
+    'passed'
+    """
+
+    source: str
+    claim: str
+    _: KW_ONLY
+    predicted: float
+    estimate: float
+    error: float
+    tolerance: float
+    reason: str
+    rival: Rival
+    relation: Literal["=", "<=", ">="] = "="
+
+    def __post_init__(self) -> None:
+        one_of("relation", self.relation, _RELATIONS)
+        if self.rival.predicted is None and self.rival.estimate is None:
+            raise ValueError("The rival needs a prediction or an estimate of its own.")
+        if not (0 <= self.tolerance < math.inf and self.error >= 0):
+            raise ValueError("tolerance and error must be finite and not negative.")
+        if any(map(math.isnan, self._rival_values)):
+            raise ValueError("A prediction or an estimate is NaN, so nothing can be decided.")
+
+    @property
+    def holds(self) -> bool:
+        """Whether the estimate agrees with the claim."""
+        return self._agrees(self.predicted, self.estimate)
+
+    @property
+    def rejects_rival(self) -> bool:
+        """Whether the same rule rejects the wrong claim."""
+        return not self._agrees(*self._rival_values)
+
+    @property
+    def verdict(self) -> str:
+        """One of "passed", "failed", and "undecided" if the rival fits as well."""
+        return "failed" if not self.holds else "passed" if self.rejects_rival else "undecided"
+
+    def require(self) -> "Check":
+        """Return the check if it passed, and raise AssertionError if not."""
+        if self.verdict != "passed":
+            raise AssertionError(f"\n{self!r}")
+        return self
+
+    def report(self) -> dict[str, str]:
+        """Return the check in words, as it is displayed."""
+        bound = _RELATIONS[self.relation]
+        predicted, estimate = map(_number, self._rival_values)
+        fate = "Rejected" if self.rejects_rival else "Not rejected"
+        return {
+            "source": self.source,
+            "claim": self.claim,
+            "verdict": self.verdict,
+            "predicted": bound + _number(self.predicted),
+            "estimate": _number(self.estimate) + (f" ± {self.error:.2g}" if self.error else ""),
+            "tolerance": f"{float(self.tolerance):.3g}: {self.reason}",
+            "rival": f"{self.rival.claim} {fate}: {bound}{predicted} predicted, {estimate} found.",
+        }
+
+    def __repr__(self) -> str:
+        return "\n".join(f"{name:>9}  {text}" for name, text in self.report().items())
+
+    def _repr_html_(self) -> tuple[str, dict[str, Any]]:
+        text = {name: html.escape(words) for name, words in self.report().items()}
+        titles = ["Predicted", "Estimate", "Tolerance", "Wrong claim"]
+        rows = zip(titles, list(text.values())[3:])
+        body = "".join(f"<div><b>{title}</b> <span>{words}</span></div>" for title, words in rows)
+        head = f"<p><strong>Check {text['verdict']}: {text['source']}.</strong> {text['claim']}</p>"
+        # The metadata travels with the notebook, and fills the book's scoreboard.
+        return f'<div class="check {self.verdict}">{head}{body}</div>', {"check": self.report()}
+
+    @property
+    def _rival_values(self) -> tuple[float, float]:
+        predicted, estimate = self.rival.predicted, self.rival.estimate
+        return (
+            self.predicted if predicted is None else predicted,
+            self.estimate if estimate is None else estimate,
+        )
+
+    def _agrees(self, predicted: float, estimate: float) -> bool:
+        excess = float(estimate) - float(predicted)
+        miss = {"=": abs(excess), "<=": excess, ">=": -excess}[self.relation]
+        return bool(miss <= self.tolerance)
+
+
+def _number(value: float) -> str:
+    # Rounding noise around zero would differ between machines.
+    return f"{round(float(value), 10) + 0.0:.4g}"

@@ -1,0 +1,134 @@
+"""Windows over a process that counts events (Section 2.2.2)."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._util import Array, between, compiled, reserve
+from .statistic import MovingSums, Process
+
+
+@dataclass(frozen=True)
+class CountWindows:
+    """One component's `Windows`. The rows of `counts` are Z(t-h), Z(t) and Z(t+h)."""
+
+    times: Array
+    events: Array
+    counts: Array
+    h: float
+
+    @property
+    def difference(self) -> Array:
+        """Z(t+h) - 2Z(t) + Z(t-h). It is not stored, to save memory."""
+        before, now, after = self.counts
+        return (after - now - now + before).astype(float)
+
+    def variances(self) -> tuple[Array, Array]:
+        """Return σ²/μ³ of (5.1), from the gaps in the left and in the right window."""
+        left, right = np.empty((2, len(self.times)))
+        _renewal_variances(self.events, self.squared_gaps(), self.counts, self.h, left, right)
+        return left, right
+
+    def squared_gaps(self) -> Array:
+        """Return the running sum of the squared inter-event times."""
+        gaps = np.diff(self.events, prepend=self.events[:1])
+        # A gap longer than h lies in no window, and would only cost the sum its precision.
+        return (np.minimum(gaps, self.h) ** 2).cumsum()
+
+
+class Counts(Process):
+    """The process that counts events from `start` to `end`, given each component's sorted times.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from mosum.paper import Counts, procedure
+    >>> times = np.r_[np.arange(1, 100), np.arange(100.25, 200, 0.25)]
+    >>> procedure(Counts([times], 0, 200), 20, covariance=1).change_points
+    array([100.])
+    """
+
+    def __init__(self, components: Sequence[ArrayLike], start: float, end: float) -> None:
+        self.components = [np.asarray(times, dtype=float) for times in components]
+        self.start, self.end = float(start), float(end)
+        self.tolerance = rounding_of_times(start, end)
+        for times in self.components:
+            if times.ndim != 1 or not (times[:-1] <= times[1:]).all() or np.isnan(times[:1]).any():
+                raise ValueError("Give a list of arrays: each component's times, in sorted order.")
+
+    def slide(self, h: float, step: float | None = None) -> MovingSums:
+        """Evaluate (3.1) at h, h + step, ..., or by default wherever it jumps."""
+        if not 0 < h <= self.length / 2:
+            raise ValueError(f"h must be positive and at most {self.length / 2:g}; got {h!r}.")
+        if step is not None:
+            points = (self.length - 2 * h + self.tolerance) // between("step", step) + 1
+            reserve(points * self.dimension, bytes_each=20)  # three counts, and their difference
+            times = self.start + h + step * np.arange(points)
+        windows = []
+        for events in self.components:
+            if step is None:
+                times = _breakpoints(events, h, self.start, self.end, self.tolerance)
+            counts = np.empty((3, len(times)), np.int32)
+            for row, shift in zip(counts, (-h, 0.0, h)):
+                _count_up_to(events, times, shift + self.tolerance, row)
+            windows.append(CountWindows(times, events, counts, h))
+        return MovingSums(self, h, step, windows)
+
+
+def rounding_of_times(start: float, end: float) -> float:
+    """Return how far apart equal times can be after a few sums, as 0.1 + 0.2 and 0.3 are."""
+    return 4 * math.ulp(max(abs(start), abs(end)))
+
+
+@compiled
+def gap_moments(events: Array, squares: Array, low: int, high: int) -> tuple[float, float]:
+    """Return the mean and sample variance of the gaps in events[low:high]; zeros if under two."""
+    gaps = high - low - 1
+    if gaps < 2:
+        return 0.0, 0.0
+    mean = (events[high - 1] - events[low]) / gaps
+    return mean, max(squares[high - 1] - squares[low] - gaps * mean**2, 0.0) / (gaps - 1)
+
+
+@compiled
+def _renewal_variances(
+    events: Array, squares: Array, counts: Array, h: float, left: Array, right: Array
+) -> None:
+    """Fill in σ²/μ³ of (5.1). A window too empty for that gets the variance of a Poisson count."""
+    for i in range(len(left)):
+        a, b, c = counts[0, i], counts[1, i], counts[2, i]
+        mean, variance = gap_moments(events, squares, a, b)
+        left[i] = variance / mean**3 if mean > 0 else (c - a) / (2 * h)
+        mean, variance = gap_moments(events, squares, b, c)
+        right[i] = variance / mean**3 if mean > 0 else (c - a) / (2 * h)
+
+
+@compiled
+def _breakpoints(events: Array, h: float, start: float, end: float, tolerance: float) -> Array:
+    """Merge the times e - h, e and e + h at which an event enters, crosses or leaves."""
+    padded = np.append(events, np.inf)
+    times = np.empty(3 * len(events) + 1)
+    times[0], size = start + h, 1
+    enters = crosses = leaves = 0
+    while True:
+        a, b, c = padded[enters] - h, padded[crosses], padded[leaves] + h
+        t = min(a, b, c)
+        if t > end - h + tolerance:
+            return times[:size]
+        if t > times[size - 1] + tolerance:
+            times[size] = t
+            size += 1
+        enters, crosses, leaves = enters + (a == t), crosses + (b == t), leaves + (c == t)
+
+
+@compiled
+def _count_up_to(events: Array, times: Array, shift: float, counts: Array) -> None:
+    """Fill in Z(t + shift) for each of the sorted times."""
+    z = 0
+    for i in range(len(times)):
+        while z < len(events) and events[z] <= times[i] + shift:
+            z += 1
+        counts[i] = z

@@ -1,0 +1,70 @@
+"""From a curve to change points: the η-criterion (3.10) and the ε-criterion."""
+
+import numpy as np
+
+from .._util import Array, between, compiled
+from .quadratic_form import Curve
+from .statistic import MovingSums
+
+# Heights this close are tied: they differ by rounding alone, as when the data are in tenths.
+TIE = 1 + 1e-13
+
+
+def significant_maxima(
+    sums: MovingSums, curve: Curve, beta: float, eta: float, epsilon: float | None = None
+) -> Array:
+    """Return the indices of the maxima (3.10) at which (3.7) holds, or those of the ε-criterion."""
+    continuous, tolerance = sums.step is None, sums.process.tolerance
+    if epsilon is not None:
+        least = epsilon * sums.h - tolerance
+        end = sums.process.end - sums.h if continuous else None
+        return epsilon_maxima(curve.times, curve.height, curve.statistic >= beta, least, end)
+    radius = between("eta", eta, 0, 1) * sums.h
+    peaks = eta_maxima(curve.times, curve.height, radius, tolerance, continuous)
+    return peaks[curve.statistic[peaks] >= beta]
+
+
+@compiled
+def eta_maxima(
+    times: Array, height: Array, radius: float, tolerance: float, continuous: bool
+) -> Array:
+    """Return the indices at which `height` is the leftmost maximum within `radius`: (3.10).
+
+    If `continuous`, each height holds until the next time, and counts as near if any part of
+    its step is. No point is read more than twice, whatever the radius.
+    """
+    peaks = []
+    best = 0
+    for i in range(1, len(times) + 1):
+        if i < len(times) and times[i] <= times[best] + radius + tolerance:
+            if height[i] > height[best] * TIE:
+                best = i
+            continue
+        # Nothing to the right beats `best`, and it beats all points up to i. Now look left.
+        edge, k, alone = times[best] - radius, best - 1, True
+        while alone and k >= 0:
+            if continuous and times[k + 1] <= edge + tolerance:
+                break
+            if not continuous and times[k] < edge - tolerance:
+                break
+            alone = height[k] * TIE < height[best]
+            k -= 1
+        if alone:
+            peaks.append(best)
+        best = i
+    return np.array(peaks, dtype=np.int64)
+
+
+def epsilon_maxima(
+    times: Array, height: Array, significant: Array, least: float, end: float | None
+) -> Array:
+    """Return the leftmost maximum of each significant stretch that lasts at least `least`.
+
+    With an `end`, time is continuous: each value holds until the next time, the last until `end`.
+    """
+    edges = np.flatnonzero(np.diff(significant, prepend=False, append=False))
+    starts, stops = edges[::2], edges[1::2]
+    until = times[stops - 1] if end is None else np.append(times, end)[stops]
+    long = until - times[starts] >= least
+    stretches = [(start, height[start:stop]) for start, stop in zip(starts[long], stops[long])]
+    return np.array([start + np.argmax(h * TIE >= h.max()) for start, h in stretches], dtype=int)

@@ -1,0 +1,70 @@
+"""A segmentation in words, for a terminal and for a notebook."""
+
+import html
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..calibrated.findings import Findings
+from ..observations import Observed
+from ..observations.clock import readable_unit
+
+_MOST_ROWS = 40
+
+
+def as_text(lines: list[str], table: pd.DataFrame) -> str:
+    """Join the headlines and the table."""
+    if len(table):
+        lines = [*lines, table.to_string(max_rows=_MOST_ROWS)]
+    return "\n".join(lines)
+
+
+def as_html(lines: list[str], table: pd.DataFrame) -> str:
+    """Join the headlines and the table. The classes keep a label's dollars from becoming maths."""
+    title, *rest = map(html.escape, lines)
+    body = table.to_html(max_rows=_MOST_ROWS, border=0) if len(table) else ""
+    return (
+        '<div class="tex2jax_ignore mathjax_ignore">'
+        f"<p><strong>{title}</strong><br>{'<br>'.join(rest)}</p>{body}</div>"
+    )
+
+
+def headlines(data: Observed, found: Findings, settings: dict[str, Any]) -> list[str]:
+    """Say what was found, how it was sought, and what was assumed of the noise."""
+    q = len(found.ticks)
+    changes = {0: "No change", 1: "1 change"}.get(q, f"{q} changes")
+    widths = [_duration(data, h) for h in np.atleast_1d(settings["bandwidth"])]
+    if found.threshold is None:
+        search = f"{len(widths)} bandwidths from {widths[0]} to {widths[-1]}"
+    else:
+        search = f"bandwidth {widths[0]}, threshold {found.threshold:.4g}"
+        if isinstance(settings["threshold"], str):
+            search += f" ({settings['threshold']})"
+    noise = f"covariance {settings['covariance']}"
+    if "noise" in settings:
+        noise += f": {settings['noise']}"
+    return [f"{changes} in {data!r}", f"{search}, alpha {settings['alpha']:g}", noise]
+
+
+def short_table(data: Observed, summary: pd.DataFrame) -> pd.DataFrame:
+    """Return the summary, short enough for a terminal: intervals in labels if there are any."""
+    table = summary.drop(columns="statistic")
+    if data.labelled:
+        table = table.drop(columns=["lower", "upper"])
+    unit, seconds = readable_unit(data)
+    if unit:
+        table = table.drop(columns="change_point")
+        for name in "time", "earliest", "latest":
+            if unit != "second" and table[name].dtype.kind == "M":
+                table[name] = table[name].dt.strftime("%Y-%m-%d %H:%M")
+    per = f"/{unit}" if unit else ""
+    table["jump"] = [f"{jump * seconds:.4g}{per}" for jump in table["jump"]]
+    table["p_value"] = [f"{value:.2g}" for value in table["p_value"]]
+    table["bandwidth"] = [_duration(data, h) for h in table["bandwidth"]]
+    return table
+
+
+def _duration(data: Observed, length: float) -> str:
+    unit, seconds = readable_unit(data)
+    return f"{length / seconds:.3g} {unit}s" if unit else f"{length:.6g}"

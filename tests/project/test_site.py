@@ -1,0 +1,193 @@
+"""The built book, served on loopback and driven in Chromium: `make test-site`."""
+
+import functools
+import http.server
+import os
+import re
+import shutil
+import threading
+import zipfile
+from pathlib import Path
+from urllib.parse import unquote, urlparse
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+pytestmark = pytest.mark.site
+ROOT = Path(__file__).parents[2]
+SITE = ROOT / "_build" / "html"
+PAGES = re.findall(r"(?:file|root): (\S+)", (ROOT / "_toc.yml").read_text())
+CHAPTERS = [page for page in PAGES if page.startswith("notebooks/")]
+EXPLORERS = [
+    f"notebooks/{name}" for name in ("04-estimator", "05-threshold", "08-limit-distribution")
+]
+
+
+class Quiet(http.server.SimpleHTTPRequestHandler):
+    def log_message(self, *args):
+        pass
+
+
+@pytest.fixture(scope="module")
+def address():
+    handler = functools.partial(Quiet, directory=SITE)
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/"
+        server.shutdown()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = shutil.which(os.environ.get("CHROMIUM", "chromium"))
+    assert program, "Install Chromium, or name a Chrome or Chromium program in $CHROMIUM."
+    with sync_playwright() as playwright:
+        flags = ["--disable-background-networking", "--disable-component-update"]
+        yield playwright.chromium.launch(executable_path=program, args=flags)
+
+
+@pytest.fixture
+def visit(browser, address):
+    """Open a page on a phone. The test fails if a request leaves the site or finds nothing."""
+    faults, contexts = [], []
+
+    def refuse(route):
+        faults.append(route.request.url)
+        route.abort()
+
+    def open_page(name, width=390, **options):
+        size = {"width": width, "height": 800}
+        contexts.append(browser.new_context(viewport=size, has_touch=True, **options))
+        page = contexts[-1].new_page()
+        page.route(lambda url: not url.startswith(address), refuse)
+        page.on("response", lambda r: r.status >= 400 and faults.append(r.url))
+        page.goto(f"{address}{name}.html", wait_until="networkidle")
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert [url for url in faults if not url.endswith("favicon.ico")] == []
+
+
+@functools.cache
+def anchors(file):
+    return set(re.findall(r'\bid="([^"]+)"', file.read_text(encoding="utf-8")))
+
+
+def broken(link):
+    parts = urlparse(link)
+    file = SITE / unquote(parts.path).lstrip("/")
+    return not file.is_file() or parts.fragment and unquote(parts.fragment) not in anchors(file)
+
+
+PROSE = """() => {
+  const copy = document.querySelector("article.bd-article").cloneNode(true);
+  copy.querySelectorAll("pre, code, script, mjx-container").forEach(node => node.remove());
+  return copy.textContent;
+}"""
+
+# What sticks out of the screen, unless it lies in a box that scrolls sideways.
+OVERFLOW = """() => [...document.querySelectorAll("article.bd-article *")].filter(node => {
+  if (node.getBoundingClientRect().right <= innerWidth + 1) return false;
+  if (node.closest("mjx-assistive-mml")) return false;
+  for (let box = node.parentElement; box.tagName != "ARTICLE"; box = box.parentElement)
+    if (["auto", "scroll"].includes(getComputedStyle(box).overflowX)) return false;
+  return true;
+}).map(node => node.outerHTML.slice(0, 150))"""
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_page(name, visit, address):
+    page = visit(name)
+    page.evaluate("window.MathJax?.startup?.promise")
+    page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
+    assert page.locator(".math:not(:has(mjx-container)), mjx-merror").count() == 0
+    # MathJax shows an unknown command in red, and not as an error.
+    assert page.locator('mjx-container [style*="color: red"]').count() == 0
+    assert re.findall(r"\$|\\[a-z(]+|\{[\w:]+\}|:::|```", page.evaluate(PROSE)) == []
+
+    images = "nodes => nodes.map(image => [image.naturalWidth, image.alt])"
+    for width, alt in page.eval_on_selector_all("article img", images):
+        assert width > 0 and len(alt.split()) >= 5, alt
+    links = page.eval_on_selector_all("a[href]", "nodes => nodes.map(a => a.href)")
+    assert [link for link in links if link.startswith(address) and broken(link)] == []
+
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    assert page.evaluate(OVERFLOW) == []
+
+
+@pytest.mark.parametrize("name", EXPLORERS)
+def test_sliders(name, visit):
+    figure = visit(name).locator(".explorer")
+    assert len(figure.evaluate("node => node.outerHTML")) < 1_000_000
+    image, sliders = figure.locator("img"), figure.locator("input").all()
+    assert len(sliders) == 2
+    for slider in sliders:
+        slider.press("Home")
+        frames = [image.get_attribute("src")]
+        slider.press("ArrowRight")
+        frames.append(image.get_attribute("src"))
+        slider.tap(position={"x": slider.bounding_box()["width"] - 2, "y": 20})
+        frames.append(image.get_attribute("src"))
+        slider.click(position={"x": 2, "y": 20})
+        assert len(set(frames)) == 3 and image.get_attribute("src") == frames[0]
+
+
+@pytest.mark.parametrize("name", EXPLORERS)
+def test_without_scripts_a_still_picture_remains(name, visit):
+    figure = visit(name, java_script_enabled=False).locator(".explorer")
+    expect(figure.locator("img")).to_be_visible()
+    expect(figure.locator("input").first).to_be_hidden()
+
+
+def test_a_solution_unfolds(visit):
+    solution = visit(CHAPTERS[0]).locator(".solution").first
+    folded = solution.bounding_box()["height"]
+    solution.locator(".admonition-title").click()
+    expect(solution).not_to_have_class(re.compile("toggle-hidden"))
+    assert solution.bounding_box()["height"] > folded + 40
+
+
+def test_search(visit):
+    page = visit("search", width=1200)
+    page.locator("main input[name=q]").fill("Gumbel")
+    page.keyboard.press("Enter")
+    expect(page.locator('#search-results a[href*="05-threshold"]').first).to_be_visible()
+
+
+def test_the_phone_menu_opens(visit):
+    page = visit(PAGES[0])
+    page.locator(".primary-toggle:visible").first.click()
+    expect(
+        page.get_by_role("link", name="2. The regime-switching model", exact=True).first
+    ).to_be_in_viewport()
+
+
+@pytest.mark.parametrize("name", ["04-estimator", "10-error-rates"])
+def test_outputs_are_light_on_dark_in_dark_mode(name, visit):
+    page = visit(f"notebooks/{name}", color_scheme="dark")
+    red = "(nodes, name) => nodes.map(node => +getComputedStyle(node)[name].match(/\\d+/)[0])"
+    assert max(page.eval_on_selector_all("body, .text_html, .check", red, "backgroundColor")) < 80
+    assert min(page.eval_on_selector_all(".text_html :is(p, td, label)", red, "color")) > 150
+
+
+def test_theorems_and_equations_are_linked(visit):
+    page = visit("notebooks/06-consistency")
+    for words, target in ("Theorem 3.1", "theorem-3-1"), ("(3.7)", "equation-3-7"):
+        link = page.locator("article").get_by_role("link", name=words, exact=True).first
+        expect(link).to_have_attribute("href", re.compile(f"#{target}$"))
+
+
+def test_the_scoreboard_covers_the_paper(visit):
+    text = visit("book/scoreboard").locator(".scoreboard").first.inner_text()
+    results = ["Theorem 3.1", "Theorem 4.1", "Theorem 4.2", "Theorem 4.3", "Proposition A.1"]
+    results += ["Table 5.1", "Figure 3.1", "Figure 3.2", "Figure 5.1"]
+    assert [result for result in results if result not in text] == []
+
+
+def test_the_archive_holds_every_chapter():
+    names = zipfile.ZipFile(SITE / "student-notebooks.zip").namelist()
+    assert sorted(Path(name).stem for name in names if name.endswith(".ipynb")) == [
+        Path(page).name for page in CHAPTERS
+    ]
