@@ -2,18 +2,37 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
+# uv installs the pins many times faster. Where it fails, pip does the same job.
+PIP := $(BIN)/python -m pip install --quiet
+UV := $(BIN)/uv pip install --quiet --python $(BIN)/python
+install = ($(1) --requirement requirements.txt && $(1) --no-deps --no-build-isolation --editable .)
+
 # Notebooks start the "python3" kernel, which must be the one in .venv.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 export JUPYTER_PREFER_ENV_PATH := 1
+# uv leaves the compiling of libraries to their first import, which must be allowed to keep it.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: book test test-site test-coursework test-install lint refresh lab bench clean
+.PHONY: book rerun test test-site test-lite test-plain test-coursework test-install stamps lint refresh lab bench clean
 
-book: $(READY)  ## run every chapter and write _build/html
+book: $(READY)  ## write _build/html, after running the chapters that are out of date
 	rm -rf _build/html _build/.doctrees _build/jupyter_execute
 	$(BIN)/jupyter-book build --warningiserror --keep-going .
 
+rerun: $(READY)  ## run every chapter, whatever its stamp says; ONLY=05 for one chapter
+	$(BIN)/python tools/chapters.py rerun $(ONLY)
+
 test: $(READY)  ## unit tests, docstring and guide examples, and nbval on every notebook
 	$(BIN)/pytest
+
+stamps: $(READY)  ## fail if a notebook's stored outputs are out of date
+	$(BIN)/python tools/chapters.py check
+
+test-plain: $(READY)  ## the released answers and the definitions, without numba
+	$(BIN)/pytest --without-numba tests/released tests/paper tests/models
+
+test-lite: book  ## run notebooks in Chromium; ONLY=05 or ONLY=all times whole chapters too
+	ONLY=$(ONLY) $(BIN)/pytest -m lite -s tests/project/test_lite.py
 
 test-site: book  ## drive the built book in Chromium
 	$(BIN)/pytest -m site tests/project/test_site.py
@@ -30,7 +49,7 @@ lint: $(READY)
 	$(BIN)/mypy
 
 refresh: $(READY)  ## rerun the notebooks and store their outputs; ONLY=05 for one chapter
-	$(BIN)/python tools/refresh.py notebooks/$(ONLY)*.ipynb
+	$(BIN)/python tools/chapters.py refresh $(ONLY)
 
 lab: $(READY)  ## open the chapters in JupyterLab
 	$(BIN)/jupyter lab notebooks
@@ -44,8 +63,7 @@ clean:
 $(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --requirement requirements.txt
-	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	$(PIP) --constraint requirements.txt uv && $(call install,$(UV)) || $(call install,$(PIP))
 	touch $@
 
 # The peers get an environment of their own, so that they stay out of the project's pins.

@@ -5,10 +5,7 @@ only_build_toc_files: true
 exclude_patterns: [".*", _build, benchmarks, dist, mosum, tests, tools, README.md]
 
 execute:
-  execute_notebooks: force
-  timeout: -1  # MOSUM_SCALE can make a cell arbitrarily long
-  allow_errors: false
-  stderr_output: error
+  execute_notebooks: "off"  # tools/editions.py runs each chapter whose stamp is out of date
 
 parse:
   myst_enable_extensions: [colon_fence, deflist, dollarmath]
@@ -18,7 +15,7 @@ bibtex_bibfiles: [book/references.bib]
 html:
   home_page_in_navbar: true
 
-launch_buttons:
+launch_buttons:  # the chapters have their own, which know whether there is a repository
   binderhub_url: ""
 
 sphinx:
@@ -29,8 +26,8 @@ sphinx:
     - sphinx_exercise
     - sphinx-mathjax-offline
   local_extensions:
-    coursework: tools
     crosslinks: tools
+    editions: tools
     scoreboard: tools
   config:
     html_static_path: [book/_static]
@@ -38,7 +35,7 @@ sphinx:
     html_theme_options:
       navbar_persistent: []  # otherwise the search bar is doubled and the phone menu stays shut
       use_download_button: true
-    nb_execution_raise_on_error: true
+    nb_output_stderr: error
     nb_merge_streams: true
     bibtex_reference_style: author_year
     proof_title_format: "%t"  # results carry the paper's numbers in their titles

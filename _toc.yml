@@ -27,6 +27,7 @@ parts:
     chapters:
       - file: book/scoreboard
       - file: book/paper-notes
+      - file: book/rerunning
   - caption: User guide
     chapters:
       - file: book/guide/inputs

@@ -1,5 +1,7 @@
 """Settings for the tests, the docstring examples and the guide's examples."""
 
+import sys
+
 import matplotlib
 import matplotlib.pyplot as plt
 import pytest
@@ -8,6 +10,16 @@ from hypothesis import settings
 matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--without-numba", action="store_true", help="run as in a browser")
+
+
+def pytest_configure(config):
+    if config.getoption("--without-numba"):
+        assert "mosum" not in sys.modules
+        sys.modules["numba"] = None  # importing it now fails
 
 
 @pytest.fixture(autouse=True)

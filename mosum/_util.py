@@ -5,15 +5,20 @@ import difflib
 import inspect
 import math
 import numbers
+import os
 import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeGuard
 
-import numba
 import numpy as np
 from numpy.typing import ArrayLike
+
+try:
+    import numba
+except ImportError:  # as in a browser
+    numba = None  # type: ignore[assignment]
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -26,7 +31,12 @@ _ALWAYS_FREE = 2**27  # bytes that are not worth asking the system about
 
 
 def compiled(function: Callable[..., Any], fastmath: Any = False) -> Callable[..., Any]:
-    """Compile a loop with numba, and keep the machine code if any cache folder is writable."""
+    """Compile a loop with numba, and keep the machine code if any cache folder is writable.
+
+    Without numba the loop runs as it stands, and as quietly about 0/0 and overflow.
+    """
+    if numba is None:
+        return np.errstate(all="ignore")(function)
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": fastmath}
     try:
         return numba.njit(cache=True, **options)(function)
@@ -37,6 +47,13 @@ def compiled(function: Callable[..., Any], fastmath: Any = False) -> Callable[..
 def summing(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a loop whose sums may be added up in any order, and so several terms at a time."""
     return compiled(function, {"reassoc"})
+
+
+def without_numba(
+    vectorised: Callable[..., Any],
+) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Where numba is missing, let NumPy do the job of a loop that would be too slow."""
+    return lambda loop: vectorised if numba is None else loop
 
 
 def warn(message: str) -> None:
@@ -77,6 +94,20 @@ def whole(name: str, value: object, least: int = 1) -> int:
     if not (is_number(value) and least <= value < math.inf and value == int(value)):
         raise ValueError(f"{name} must be a whole number, at least {least}; got {value!r}.")
     return int(value)
+
+
+def setting(name: str, default: float, allowed: str) -> float:
+    """Read a positive number of the type of `default` from an environment variable."""
+    text = os.environ.get(name) or str(default)
+    with contextlib.suppress(ValueError):
+        if 0 < (value := type(default)(text)) < math.inf or value == default:
+            return value
+    raise ValueError(f"The environment variable {name} must be {allowed}; got {text!r}.")
+
+
+def scale() -> float:
+    """Return MOSUM_SCALE, the factor on the number of runs. Below 1, a run is a quick one."""
+    return setting("MOSUM_SCALE", 1.0, "a positive number")
 
 
 def reserve(points: float, bytes_each: float = 0) -> None:

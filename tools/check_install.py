@@ -24,10 +24,11 @@ print(mosum.segment(x))
 
 
 def check(requirement: str, folder: Path) -> None:
-    venv.create(folder, with_pip=True)
+    venv.create(folder)
     python = folder / ("Scripts" if os.name == "nt" else "bin") / "python"
+    pip = [sys.executable, "-m", "pip", "--python", python]
     pins = ["--constraint", str(ROOT / "requirements.txt")]
-    subprocess.run([python, "-m", "pip", "install", "--quiet", *pins, requirement], check=True)
+    subprocess.run([*pip, "install", "--quiet", "--no-compile", *pins, requirement], check=True)
     subprocess.run([python, "-I", "-c", USE], cwd=folder, check=True)
     print(f"Installed and used: {requirement}")
 

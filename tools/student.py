@@ -1,9 +1,9 @@
-"""Turn a chapter into a student notebook: plain Markdown, no solutions, and room to answer."""
+"""Copies of a chapter in plain Markdown: one to read and run, and one for students to fill in."""
 
+import functools
 import re
 from pathlib import Path
 
-import nbformat
 import pybtex.database
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
@@ -22,8 +22,39 @@ BOX = re.compile(r":::\{(?:prf:)?(\w+)\}(.*?)\n(?::\w+:[^\n]*\n)*(.*?)\n:::", re
 WRITTEN = "\n\n*Your answer:*"
 
 
-def student_copy(chapter: NotebookNode) -> NotebookNode:
+def student_copy(chapter: NotebookNode, note: bool = True) -> NotebookNode:
     """Return the student notebook. Each self-check keeps its solution's place in `chapter`."""
+    cells = _convert(chapter, split_solutions(chapter)[0], exercises=True)
+    if note:
+        cells.insert(1, new_markdown_cell(SETUP))
+    return _notebook(cells, chapter)
+
+
+def reader_copy(chapter: NotebookNode) -> NotebookNode:
+    """Return the whole chapter, with its solutions, for a Jupyter that does not know MyST."""
+    return _notebook(_convert(chapter, chapter.cells, exercises=False), chapter)
+
+
+def with_setup(copy: NotebookNode, note: str, install: str, scale: float) -> NotebookNode:
+    """Put a cell after the opening that installs the package, and sets the seed and the scale."""
+    setup = (
+        f"{install}\nimport os\n\n"
+        f'os.environ["MOSUM_SCALE"] = "{scale:g}"  # 1 gives as many simulations as in the book\n'
+        'os.environ["MOSUM_SEED"] = "0"  # another whole number gives other random data'
+    )
+    opening, *rest = copy.cells
+    return _notebook([opening, new_markdown_cell(note), new_code_cell(setup), *rest], copy)
+
+
+def _notebook(cells: list[NotebookNode], original: NotebookNode) -> NotebookNode:
+    for number, cell in enumerate(cells):
+        cell.id = f"cell-{number}"
+    return new_notebook(cells=cells, metadata={"kernelspec": original.metadata.kernelspec})
+
+
+def _convert(
+    chapter: NotebookNode, kept: list[NotebookNode], exercises: bool
+) -> list[NotebookNode]:
     figures = [cell for cell in chapter.cells if "figure" in cell.metadata.get("mystnb", {})]
     numbers = {}
     for count, cell in enumerate(figures, start=1):
@@ -31,11 +62,11 @@ def student_copy(chapter: NotebookNode) -> NotebookNode:
         numbers[name] = f"Fig. {name.split('-')[1]}.{count}"
     glued = _glued(chapter)
     cells: list[NotebookNode] = []
-    for cell in split_solutions(chapter)[0]:
+    for cell in kept:
         tags = cell.metadata.get("tags", [])
         if cell.cell_type == "markdown":
             cells.append(new_markdown_cell(_plain(cell.source, glued, numbers)))
-        elif "self-check" in tags:
+        elif "self-check" in tags and exercises:
             starter = "# Your answer\n" + cell.metadata.exercise.starter.rstrip()
             cells.append(new_code_cell(starter, metadata={"tags": ["answer"]}))
             # The tag lets "Run All" go on past an exercise that is not yet solved.
@@ -46,12 +77,7 @@ def student_copy(chapter: NotebookNode) -> NotebookNode:
             if figure := cell.metadata.get("mystnb", {}).get("figure"):
                 caption = _plain(figure.caption, glued, numbers)
                 cells.append(new_markdown_cell(f"**{numbers[figure.name]}.** {caption}"))
-    cells.insert(1, new_markdown_cell(SETUP))
-    for number, cell in enumerate(cells):
-        cell.id = f"cell-{number}"
-    copy = new_notebook(cells=cells, metadata={"kernelspec": chapter.metadata.kernelspec})
-    nbformat.validate(copy)
-    return copy
+    return cells
 
 
 def split_solutions(chapter: NotebookNode) -> tuple[list[NotebookNode], list[list[str]]]:
@@ -85,6 +111,10 @@ def _plain(text: str, glued: dict[str, str], figures: dict[str, str]) -> str:
 
     text = re.sub(r"^\([\w-]+\)=\n", "", text, flags=re.MULTILINE)
     text = EXERCISE.sub(r"### Exercise \2.\3 (\1)\n\4", text)
+    text = re.sub(r"```\{solution-end\}.*?```", "", text, flags=re.DOTALL)
+    text = re.sub(
+        r"```\{solution.*?dropdown\n(.*?)```", r"**Solution.**\n\1", text, flags=re.DOTALL
+    )
     text = BOX.sub(lambda box: f"---\n\n**{box[1].title()}{box[2]}**\n\n{box[3]}\n\n---", text)
     text = re.sub(r"\{glue:text\}`(.*?)`", value, text)
     text = re.sub(r"\{numref\}`(.*?)`", lambda role: figures[role[1]], text)
@@ -93,8 +123,13 @@ def _plain(text: str, glued: dict[str, str], figures: dict[str, str]) -> str:
     return re.sub(r"\n{3,}", "\n\n", text).strip()
 
 
+@functools.cache
+def _bibliography() -> pybtex.database.BibliographyData:
+    return pybtex.database.parse_file(BIBLIOGRAPHY)
+
+
 def _citation(role: re.Match[str]) -> str:
-    entry = pybtex.database.parse_file(BIBLIOGRAPHY).entries[role[2]]
+    entry = _bibliography().entries[role[2]]
     names = [" ".join(person.last_names).strip("{}") for person in entry.persons["author"]]
     authors = " and ".join(names) if len(names) < 3 else f"{names[0]} et al."
     year = entry.fields["year"]

@@ -19,14 +19,33 @@ jobs:
         with:
           python-version: "3.11"
           cache: pip
-      - run: make lint
-      - run: make test-install
-      - run: make test
-      - run: make test-coursework
-      - run: make test-site  # builds the book first
+      - run: .ci/run  # also builds the book, with the Binder and Colab buttons of this repository
+      - uses: actions/upload-artifact@v4
+        with:
+          name: colab
+          path: _build/colab
       - uses: actions/upload-pages-artifact@v3
         with:
           path: _build/html
+
+  # Colab opens only notebooks that are in a repository. These copies install the package.
+  colab:
+    if: github.event_name == 'push'
+    needs: build
+    runs-on: ubuntu-latest
+    permissions:
+      contents: write
+    steps:
+      - uses: actions/download-artifact@v4
+        with:
+          name: colab
+      - run: |
+          git init --quiet --initial-branch colab
+          git add .
+          git -c user.name=workflow -c user.email=workflow@invalid commit --quiet --message "Copy $GITHUB_SHA for Colab"
+          git push --force "https://x-access-token:$TOKEN@github.com/$GITHUB_REPOSITORY" colab
+        env:
+          TOKEN: ${{ github.token }}
 
   publish:
     if: github.event_name == 'push'

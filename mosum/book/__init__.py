@@ -1,23 +1,24 @@
-"""What the chapters share: a figure style, two settings, and self-checks for the exercises.
+"""What the chapters share: a figure style, two settings, real data, and the exercises' checks.
 
 It is part of the package so that a downloaded notebook runs anywhere.
 """
 
 import contextlib
-import math
-import os
 from collections.abc import Iterator
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
+from matplotlib.figure import Figure
 
+from .._util import scale, setting
 from ..results.plots import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY
+from .datasets import dataset
 from .explorer import explore
 
 __all__ = [
     "BLUE", "GREEN", "GREY", "ORANGE", "PURPLE", "RED", "SKY",
-    "explore", "glue", "replications", "seed", "self_check", "use_style",
+    "dataset", "explore", "glue", "replications", "seed", "self_check", "use_style",
 ]  # fmt: skip
 
 
@@ -27,24 +28,31 @@ def use_style() -> None:
     plt.rc("axes", prop_cycle=plt.cycler(color=[BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY]))
 
 
-def replications(count: int) -> int:
-    """Return `count` times the environment variable MOSUM_SCALE, which is 1 by default."""
-    return max(2, round(count * _setting("MOSUM_SCALE", 1, float, "a positive number")))
+def replications(count: int, least: int = 2) -> int:
+    """Return `count` times the environment variable MOSUM_SCALE, which is 1 by default.
+
+    A quick run makes no fewer than `least`, for a study that must estimate its own error.
+    """
+    return max(least, round(count * scale()))
 
 
 def seed(number: int) -> int:
     """Return a chapter's seed `number`, moved by the environment variable MOSUM_SEED."""
-    return number + 1_000_000 * int(_setting("MOSUM_SEED", 0, int, "a whole number, 0 or more"))
+    return number + 1_000_000 * int(setting("MOSUM_SEED", 0, "a whole number, 0 or more"))
 
 
 def glue(**values: object) -> None:
-    """Store numbers and short texts by name, for the prose of the book to quote."""
-    import myst_nb
+    """Store numbers, short texts and figures by name, for the prose of the book to quote."""
+    from IPython.core.formatters import format_display_data
+    from IPython.display import display
 
+    prefix = "application/papermill.record/"  # MyST-NB's form for a value that is not shown
     for name, value in values.items():
-        plain = value if isinstance(value, str) else np.asarray(value).item()
+        plain = value if isinstance(value, str | Figure) else np.asarray(value).item()
         # The last digits differ between machines, and stored outputs are compared.
-        myst_nb.glue(name, float(f"{plain:.8g}") if isinstance(plain, float) else plain, False)
+        forms, _ = format_display_data(float(f"{plain:.8g}") if isinstance(plain, float) else plain)
+        scrap = {"scrapbook": {"name": name, "mime_prefix": prefix}}
+        display({prefix + kind: data for kind, data in forms.items()}, raw=True, metadata=scrap)
 
 
 @contextlib.contextmanager
@@ -63,11 +71,3 @@ def self_check(hint: str) -> Iterator[None]:
     except Exception as error:
         raise AssertionError(f"Not yet. Hint: {hint}") from error
     print("Correct.")
-
-
-def _setting(name: str, default: float, kind: type, allowed: str) -> float:
-    text = os.environ.get(name) or str(default)
-    with contextlib.suppress(ValueError):
-        if 0 < (value := kind(text)) < math.inf or value == default:
-            return value
-    raise ValueError(f"The environment variable {name} must be {allowed}; got {text!r}.")

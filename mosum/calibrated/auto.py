@@ -18,7 +18,8 @@ _VARYING, _POSITIVE, _NEGATIVE, _CORRELATED = 0.03, 0.03, 1e-4, 0.02
 # Tuned on "short windows": variances are compared in blocks of a window, but of no fewer values
 # than this, and in no fewer blocks.
 _LEAST_BLOCK, _FEWEST_BLOCKS = 25, 4
-# Tuned on "teeth10": choosing a change's place fits the noise as much as this many parameters do.
+# Tuned on short, dependent records such as chapter 13's: choosing a change's place fits the noise
+# as much as this many parameters do.
 _COST_OF_A_PLACE = 2
 
 

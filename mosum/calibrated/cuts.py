@@ -6,7 +6,7 @@ The `edges` are rows of `path`, and include both of its ends. Sums of squares ar
 
 import numpy as np
 
-from .._util import Array, compiled
+from .._util import Array, compiled, without_numba
 
 # Tuned for speed: a long stretch is searched at this many places, then again within this many
 # strides of the best.
@@ -43,18 +43,19 @@ def _best_cut(path: Array, low: int, best: int, high: int, margin: int, rescalin
     """Search a long stretch coarsely, then around its best. Without room, stay at `best`."""
     first, last, stride = low + margin, high - margin, 0
     while stride != 1 and first <= last:
-        stride, most = (last - first) // _POINTS + 1, 0.0
-        for t in range(first, last + 1, stride):
-            gain = _gain(path, low, t, high, rescaling)
-            if gain > most * _TIE:
-                best, most = t, gain
+        stride = (last - first) // _POINTS + 1
+        gains = _gains(path, low, np.arange(first, last + 1, stride), high, rescaling)
+        most = 0.0
+        for k in range(len(gains)):
+            if gains[k] > most * _TIE:
+                best, most = first + k * stride, gains[k]
         first, last = max(first, best - _STRIDES * stride), min(last, best + _STRIDES * stride)
     return best
 
 
 @compiled
 def _gain(path: Array, low: int, t: int, high: int, rescaling: Array) -> float:
-    """Return by how much a cut at t lowers the stretch's sum of squares."""
+    """Return by how much a cut at t lowers the stretch's sum of squares. NumPy takes many t."""
     share, total = (t - low) / (high - low), 0.0
     for j in range(len(rescaling)):
         bridge = 0.0
@@ -64,3 +65,12 @@ def _gain(path: Array, low: int, t: int, high: int, rescaling: Array) -> float:
                 bridge += rescaling[j, k] * (path[t, k] - path[low, k] - chord)
         total += bridge**2
     return total / (share * (high - t))
+
+
+@without_numba(_gain)
+@compiled
+def _gains(path: Array, low: int, places: Array, high: int, rescaling: Array) -> Array:
+    gains = np.empty(len(places))
+    for k in range(len(places)):
+        gains[k] = _gain(path, low, places[k], high, rescaling)
+    return gains

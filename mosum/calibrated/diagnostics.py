@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import special
 
-from .._util import Array, compiled, summing
+from .._util import Array, compiled, summing, without_numba
 
 # Tuned on the AR designs. These weigh the autocorrelations at lags 1 to 8. A change that was
 # missed lifts all of them about equally, and the weights add up to zero.
@@ -19,7 +19,7 @@ _SUMS_IN_WINDOW, _ENOUGH_SUMS, _LAGS, _SUMS_PER_LAG, _PER_LAG_IN_STRETCH = 32, 2
 # Tuned on "steps, AR(0.5)": bounds on the correction for fitted means, which near a unit root
 # would run away, and on the degrees of freedom of the long-run factor.
 _MOST_FITTED, _MOST_CORRECTION, _LEAST_FREEDOM = 0.2, 2, 12
-# Tuned on "lognormal": blocks differ for certain if their mean variance is this many medians.
+# A choice, for speed: blocks differ for certain if their mean variance is this many medians.
 _LOPSIDED = 3
 # Tuned on "coin flips", whose residuals all have one size: absolute values are taken to vary by
 # at least this share of their mean square.
@@ -30,6 +30,7 @@ _SKEW_ERRORS, _SKEW_SAMPLE = 3, 5000
 _TIED = 0.1  # tuned on counts: the share of equal neighbours that marks noise as discrete
 
 
+@without_numba(np.dot)
 @summing
 def dot(x: Array, y: Array) -> float:
     """Return x'y. NumPy's product starts threads, which costs more than they save."""
@@ -154,10 +155,8 @@ def _redundancy(rho: float) -> float:
 def _absolute_moments(blocks: Array, sums: Array) -> None:
     """Fill in each block's means of |x|, of x², and of the product of neighbours."""
     for i in range(len(blocks)):
-        x, absolute = blocks[i], 0.0
-        for k in range(len(x)):
-            absolute += abs(x[k])
-        sums[0, i], sums[1, i], sums[2, i] = absolute, dot(x, x), dot(x[1:], x[:-1])
+        x = blocks[i]
+        sums[0, i], sums[1, i], sums[2, i] = dot(x, np.sign(x)), dot(x, x), dot(x[1:], x[:-1])
     sums /= blocks.shape[1]
 
 

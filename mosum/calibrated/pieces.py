@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._util import Array, compiled, summing
+from .._util import Array, compiled, summing, without_numba
 
 
 class Pieces(NamedTuple):
@@ -44,6 +44,7 @@ def moments(x: Array, starts: Array, stops: Array) -> tuple[Array, Array]:
     return means, variances
 
 
+@without_numba(lambda x, anchor: ((x - anchor).sum(), ((x - anchor) ** 2).sum()))
 @summing
 def _sums(x: Array, anchor: float) -> tuple[float, float]:
     total = squares = 0.0

@@ -5,9 +5,12 @@ import math
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal
 
-from .._util import one_of
+from .._util import one_of, scale
 
 _RELATIONS = {"=": "", "<=": "at most ", ">=": "at least "}
+# A tolerance is set for the full number of runs. A quick run contradicts a claim only if it misses
+# by this many of its own standard errors more.
+_QUICK_ERRORS = 3
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,9 @@ class Check:
     """A prediction, an estimate, and the verdict.
 
     A check passes if the estimate agrees with the claim and disagrees with the rival. A tolerance
-    too wide to tell them apart therefore fails.
+    too wide to tell them apart leaves it undecided, which is an error too. The exception is a quick
+    run, with MOSUM_SCALE below 1: there an undecided check says how many runs it needs, and a check
+    fails only if it misses by its tolerance and three standard errors.
 
     Parameters
     ----------
@@ -97,11 +102,15 @@ class Check:
     @property
     def verdict(self) -> str:
         """One of "passed", "failed", and "undecided" if the rival fits as well."""
-        return "failed" if not self.holds else "passed" if self.rejects_rival else "undecided"
+        if self.holds:
+            return "passed" if self.rejects_rival else "undecided"
+        slack = _QUICK_ERRORS * self.error if scale() < 1 else 0
+        close = self._miss(self.predicted, self.estimate) <= self.tolerance + slack
+        return "undecided" if close else "failed"
 
     def require(self) -> "Check":
-        """Return the check if it passed, and raise AssertionError if not."""
-        if self.verdict != "passed":
+        """Return the check if it passed or a quick run left it open; else raise AssertionError."""
+        if self.verdict == "failed" or self.verdict == "undecided" and scale() >= 1:
             raise AssertionError(f"\n{self!r}")
         return self
 
@@ -110,7 +119,7 @@ class Check:
         bound = _RELATIONS[self.relation]
         predicted, estimate = map(_number, self._rival_values)
         fate = "Rejected" if self.rejects_rival else "Not rejected"
-        return {
+        report = {
             "source": self.source,
             "claim": self.claim,
             "verdict": self.verdict,
@@ -119,13 +128,29 @@ class Check:
             "tolerance": f"{float(self.tolerance):.3g}: {self.reason}",
             "rival": f"{self.rival.claim} {fate}: {bound}{predicted} predicted, {estimate} found.",
         }
+        if self.verdict == "undecided" and scale() < 1:
+            factor = self._more_runs()
+            report["needs"] = (
+                f"about {factor:.3g} times as many runs: MOSUM_SCALE={factor * scale():.2g}"
+            )
+        return report
+
+    def _more_runs(self) -> float:
+        """Return by what factor the runs must grow, if the tolerance shrinks like the error.
+
+        The rival should then miss by two tolerances. The full size is always meant to be enough.
+        """
+        full, gap = 1 / scale(), self._miss(*self._rival_values)
+        if not self.holds or gap <= 0:
+            return full
+        return min(math.ceil((2 * self.tolerance / gap) ** 2), full)
 
     def __repr__(self) -> str:
         return "\n".join(f"{name:>9}  {text}" for name, text in self.report().items())
 
     def _repr_html_(self) -> tuple[str, dict[str, Any]]:
         text = {name: html.escape(words) for name, words in self.report().items()}
-        titles = ["Predicted", "Estimate", "Tolerance", "Wrong claim"]
+        titles = ["Predicted", "Estimate", "Tolerance", "Wrong claim", "Needs"]
         rows = zip(titles, list(text.values())[3:])
         body = "".join(f"<div><b>{title}</b> <span>{words}</span></div>" for title, words in rows)
         head = f"<p><strong>Check {text['verdict']}: {text['source']}.</strong> {text['claim']}</p>"
@@ -141,9 +166,11 @@ class Check:
         )
 
     def _agrees(self, predicted: float, estimate: float) -> bool:
+        return bool(self._miss(predicted, estimate) <= self.tolerance)
+
+    def _miss(self, predicted: float, estimate: float) -> float:
         excess = float(estimate) - float(predicted)
-        miss = {"=": abs(excess), "<=": excess, ">=": -excess}[self.relation]
-        return bool(miss <= self.tolerance)
+        return {"=": abs(excess), "<=": excess, ">=": -excess}[self.relation]
 
 
 def _number(value: float) -> str:

@@ -6,6 +6,7 @@ import os
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from importlib.metadata import version
+from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -91,7 +92,8 @@ def replicate(
         for index, point in enumerate(points)
         for start in range(0, replications, size)
     ]
-    versions = {f"{name}_version": version(name) for name in ("numpy", "scipy", "numba", "xarray")}
+    libraries = [name for name in ("numpy", "scipy", "numba", "xarray") if find_spec(name)]
+    versions = {f"{name}_version": version(name) for name in libraries}
     versions["mosum_version"] = sys.modules[__name__.partition(".")[0]].__version__
     store = (
         None if cache is None else Cache(cache, experiment, (grid, seed, replications, versions))
@@ -128,14 +130,17 @@ def _run(
 ) -> Iterator[Outcomes]:
     """Run the parts in parallel, and yield their outcomes in order."""
     import joblib
-    from joblib.externals.loky import get_reusable_executor
     from joblib.parallel import LokyBackend, get_active_backend
     from tqdm import tqdm
 
+    if sys.platform == "emscripten":  # a browser has neither processes nor threads
+        n_jobs, tqdm.monitor_interval = 1, 0
     backend, _ = get_active_backend()
     # Workers outlive a call, and keep the code that they have imported.
     in_workers = isinstance(backend, LokyBackend) and joblib.effective_n_jobs(n_jobs) > 1
     if parts and in_workers and (_reloaded() or cached):
+        from joblib.externals.loky import get_reusable_executor
+
         get_reusable_executor(reuse=True).shutdown()
     streaming = {"return_as": "generator"} if backend.supports_return_generator else {}
     calls = (joblib.delayed(part.run)(experiment, traced=cached) for part in parts)

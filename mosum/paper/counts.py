@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._util import Array, between, compiled, reserve
+from .._util import Array, between, compiled, reserve, without_numba
 from .statistic import MovingSums, Process
 
 
@@ -124,6 +124,11 @@ def _breakpoints(events: Array, h: float, start: float, end: float, tolerance: f
         enters, crosses, leaves = enters + (a == t), crosses + (b == t), leaves + (c == t)
 
 
+def _search(events: Array, times: Array, shift: float, counts: Array) -> None:
+    counts[:] = np.searchsorted(events, times + shift, side="right")
+
+
+@without_numba(_search)
 @compiled
 def _count_up_to(events: Array, times: Array, shift: float, counts: Array) -> None:
     """Fill in Z(t + shift) for each of the sorted times."""

@@ -82,8 +82,7 @@ def _full(sums: MovingSums, scaling: Scaling, rescaling: Array) -> tuple[Array, 
 
 @compiled
 def _add_square(difference: Array, weight: float, total: Array) -> None:
-    for i in range(len(total)):
-        total[i] += (weight * difference[i]) ** 2
+    total += (weight * difference) ** 2
 
 
 @compiled

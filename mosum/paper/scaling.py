@@ -41,10 +41,7 @@ class Scaling:
 
     def add_share(self, j: int, difference: Array, h: float, total: Array) -> None:
         """Add component j's M² over its variance: its share of (3.7) if Â is diagonal."""
-        variance = self.variances[j]
-        _add_share(
-            difference, variance if np.ndim(variance) else np.full(len(total), variance), h, total
-        )
+        _add_share(difference, self.variances[j], h, total)
 
     def rescaling(self) -> Array:
         """Return a matrix S, the same at all times, for which S M_t has about unit covariance."""
@@ -77,8 +74,6 @@ def _typical(variance: Array | float) -> float:
 
 
 @compiled
-def _add_share(difference: Array, variance: Array, h: float, total: Array) -> None:
-    for i in range(len(total)):
-        square = difference[i] ** 2
-        share = square / (2 * h * variance[i]) if square > 0 else 0.0
-        total[i] += share if share < CEILING else CEILING
+def _add_share(difference: Array, variance: Array | float, h: float, total: Array) -> None:
+    # 0/0 is NaN, which fmax takes for 0.
+    total += np.minimum(np.fmax(difference**2 / (2 * h * variance), 0.0), CEILING)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._util import Array, compiled, whole
+from .._util import Array, compiled, whole, without_numba
 from .statistic import MovingSums, Process
 
 
@@ -54,6 +54,18 @@ class Sums(Process):
         return MovingSums(self, h, step, windows)
 
 
+def _all_pivots_at_once(x: Array, h: int, sums: Array, variances: Array) -> None:
+    """Do what `_window_moments` does, with a row for each pivot."""
+    rows = np.pad(x, (0, h))[np.arange(0, len(x) - h + 1, h)[:, None] + np.arange(2 * h - 1)]
+    anchors = rows[:, h - 1 : h]
+    before, after = rows[:, h - 1 :: -1] - anchors, rows[:, h - 1 :] - anchors
+    total, squares = ((before**k).cumsum(1)[:, ::-1] + (after**k).cumsum(1) for k in (1, 2))
+    sums[:] = (total + h * anchors).ravel()[: len(sums)]
+    spread = np.maximum(squares - total**2 * (1 / h), 0).ravel()[: len(sums)]
+    variances[:] = spread * (1 / max(h - 1, 1))
+
+
+@without_numba(_all_pivots_at_once)
 @compiled
 def _window_moments(x: Array, h: int, sums: Array, variances: Array) -> None:
     """Fill in the sum and the sample variance of each window x[i : i + h].

@@ -46,3 +46,25 @@ def test_the_display_is_escaped_and_carries_the_report():
     markup, metadata = check(2.1)._repr_html_()
     assert "a &lt; b" in markup
     assert metadata["check"]["estimate"] == "2.1 ± 0.05"
+
+
+def noisy(estimate, tolerance=0.8):
+    numbers = {"predicted": 0, "estimate": estimate, "error": 0.2, "tolerance": tolerance}
+    return mosum.Check("", "", **numbers, reason="", rival=mosum.Rival("", predicted=0.4))
+
+
+@pytest.mark.parametrize("scale", ["1", "10"])
+def test_at_full_size_undecided_is_an_error(scale, monkeypatch):
+    monkeypatch.setenv("MOSUM_SCALE", scale)
+    for estimate, verdict in (0, "undecided"), (0.9, "failed"):
+        with pytest.raises(AssertionError, match=verdict):
+            noisy(estimate).require()
+
+
+def test_a_quick_run_says_what_it_needs_and_still_can_fail(monkeypatch):
+    monkeypatch.setenv("MOSUM_SCALE", "0.01")
+    assert "16 times as many runs: MOSUM_SCALE=0.16" in repr(noisy(0).require())
+    assert "MOSUM_SCALE=1" in noisy(0.9).require()._repr_html_()[0]
+    assert "needs" not in noisy(0, tolerance=0.3).require().report()
+    with pytest.raises(AssertionError, match="failed"):
+        noisy(1.5).require()

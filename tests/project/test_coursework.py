@@ -38,8 +38,9 @@ def test_it_reads_cleanly_and_gives_nothing_away(chapter):
 
 
 @pytest.mark.coursework
-def test_it_runs_anywhere_and_the_checks_discriminate(chapter, tmp_path):
+def test_it_runs_anywhere_and_the_checks_discriminate(chapter, tmp_path, monkeypatch):
     """Each self-check meets the blank, then a typical wrong answer, then the solution."""
+    monkeypatch.setenv("MOSUM_SCALE", "0.01")  # so this also tests the quickest run
     notebook, solutions = student_copy(chapter), iter(split_solutions(chapter)[1])
     wrong = (cell.metadata.exercise.wrong for cell in chapter.cells if is_check(cell))
     cells, failing, passing = [], [], []

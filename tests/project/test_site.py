@@ -1,17 +1,13 @@
 """The built book, served on loopback and driven in Chromium: `make test-site`."""
 
 import functools
-import http.server
-import os
 import re
-import shutil
-import threading
 import zipfile
 from pathlib import Path
 from urllib.parse import unquote, urlparse
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 pytestmark = pytest.mark.site
 ROOT = Path(__file__).parents[2]
@@ -21,29 +17,6 @@ CHAPTERS = [page for page in PAGES if page.startswith("notebooks/")]
 EXPLORERS = [
     f"notebooks/{name}" for name in ("04-estimator", "05-threshold", "08-limit-distribution")
 ]
-
-
-class Quiet(http.server.SimpleHTTPRequestHandler):
-    def log_message(self, *args):
-        pass
-
-
-@pytest.fixture(scope="module")
-def address():
-    handler = functools.partial(Quiet, directory=SITE)
-    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}/"
-        server.shutdown()
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = shutil.which(os.environ.get("CHROMIUM", "chromium"))
-    assert program, "Install Chromium, or name a Chrome or Chromium program in $CHROMIUM."
-    with sync_playwright() as playwright:
-        flags = ["--disable-background-networking", "--disable-component-update"]
-        yield playwright.chromium.launch(executable_path=program, args=flags)
 
 
 @pytest.fixture
@@ -191,3 +164,17 @@ def test_the_archive_holds_every_chapter():
     assert sorted(Path(name).stem for name in names if name.endswith(".ipynb")) == [
         Path(page).name for page in CHAPTERS
     ]
+
+
+def test_each_chapter_says_what_made_it_and_where_to_run_it(visit):
+    page = visit(CHAPTERS[0])
+    expect(page.locator(".coursework")).to_contain_text(re.compile(r"scale \S+ with seed \d"))
+    expect(page.get_by_role("link", name="Run in your browser")).to_be_in_viewport()
+    expect(visit("book/scoreboard").locator("article")).to_contain_text("with seed")
+    for name in [f"{Path(chapter).name}.ipynb" for chapter in CHAPTERS]:
+        assert (SITE / "lite/files" / name).exists() and (
+            SITE / "lite/files/student" / name
+        ).exists()
+    wheels = {wheel.name.partition("-")[0] for wheel in SITE.glob("lite/pypi/*.whl")}
+    assert wheels == {"mosum_compendium", "mosum_book_data", "comm"}
+    assert "executablebooks" not in page.content()

@@ -1,0 +1,106 @@
+"""Build JupyterLite, with the chapters, the student notebooks, the package and the real data.
+
+The kernel comes from the official Pyodide release, unless PYODIDE names a folder with a copy.
+"""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import zipfile
+from importlib.metadata import distribution
+from pathlib import Path
+
+import nbformat
+from chapters import ROOT
+from hatchling.builders.wheel import WheelBuilder
+from nbformat import NotebookNode
+from student import reader_copy, student_copy, with_setup
+
+from mosum.book.datasets import BUNDLE, DATASETS, dataset
+
+KERNEL = {"name": "python", "display_name": "Python (Pyodide)", "language": "python"}
+INSTALL = f"%pip install --quiet mosum-compendium {BUNDLE.replace('_', '-')}"
+NOTE = """*Choose **Run ▸ Run All Cells**. Python runs in your browser, far more slowly than on your
+computer, so the next cell sets the number of simulations to {scale:g} times the book's. The chapter
+then takes up to about three minutes, and some checks stay undecided. Numbers in the text are from
+the book's own run. The real data are credited in `data/CREDITS.md`.*"""
+
+
+def build(chapters: dict[str, NotebookNode], target: Path) -> None:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        data = _data_files()
+        _write_contents(chapters, data, folder / "files")
+        wheels = folder / "pypi"  # JupyterLite offers these to %pip
+        list(WheelBuilder(str(ROOT)).build(directory=str(wheels), versions=["standard"]))
+        _write_wheel(wheels, BUNDLE, "1", {f"{BUNDLE}/{file}": text for file, text in data.items()})
+        comm = distribution("comm")  # the kernel needs it, and would otherwise ask PyPI
+        kept = [f for f in comm.files if f.suffix == ".py" or "LICENSE" in f.name]
+        _write_wheel(wheels, "comm", comm.version, {f.as_posix(): f.read_text() for f in kept})
+
+        # Of the extensions in this environment, the site needs only the kernel.
+        kernel = Path(
+            sys.prefix, "share/jupyter/labextensions/@jupyterlite/pyodide-kernel-extension"
+        )
+        options = {
+            "ignore_sys_prefix": ["federated_extensions"],
+            "federated_extensions": [str(kernel)],
+        }
+        shown = {"exposeAppInBrowser": True}  # for the tests
+        (folder / "jupyter-lite.json").write_text(json.dumps({"jupyter-config-data": shown}))
+        (folder / "jupyter_lite_config.json").write_text(json.dumps({"LiteBuildConfig": options}))
+        command = [sys.executable, "-m", "jupyterlite_core", "build", "--output-dir", str(target)]
+        command += ["--apps", "lab", "--no-sourcemaps", "--no-unused-shared-packages"]
+        if copy := os.environ.get("PYODIDE"):
+            if not (ROOT / copy / "pyodide-lock.json").exists():
+                sys.exit(f"PYODIDE={copy} must be an unpacked Pyodide, with pyodide-lock.json.")
+            shutil.copytree(ROOT / copy, folder / "static" / "pyodide")  # where it is looked for
+        done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+        if done.returncode:
+            sys.exit(f"JupyterLite could not be built:\n{done.stdout}{done.stderr}")
+
+
+def _write_contents(chapters: dict[str, NotebookNode], data: dict[str, str], files: Path) -> None:
+    for part in "student", "data":
+        (files / part).mkdir(parents=True)
+    for name, chapter in chapters.items():
+        scale = chapter.metadata.browser_scale
+        copies = {name: reader_copy(chapter), f"student/{name}": student_copy(chapter, note=False)}
+        for place, copy in copies.items():
+            copy.metadata.kernelspec = KERNEL
+            nbformat.write(
+                with_setup(copy, NOTE.format(scale=scale), INSTALL, scale), files / place
+            )
+    for name, text in data.items():
+        (files / "data" / name).write_text(text, "utf-8")
+
+
+def _data_files() -> dict[str, str]:
+    """Take the tables out of their packages, with their credits and those packages' licences."""
+    files, credits = (
+        {},
+        ["# The real data\n\nThey are copied from these packages, unchanged in value.\n"],
+    )
+    for name, source in DATASETS.items():
+        files[f"{name}.csv"] = dataset(name).to_csv(index=False)
+        package = distribution(source.package)
+        licence = next(f for f in package.files if "dist-info" in str(f) and "LICENSE" in f.name)
+        files[f"LICENSE-{source.package}.txt"] = licence.read_text("utf-8")
+        credits.append(
+            f"- `{name}.csv`: {source.credit} From {source.package} {package.version}, under the "
+            f"terms in `LICENSE-{source.package}.txt`."
+        )
+    return files | {"CREDITS.md": "\n".join(credits) + "\n"}
+
+
+def _write_wheel(folder: Path, name: str, version: str, files: dict[str, str]) -> None:
+    info = f"{name}-{version}.dist-info"
+    files[f"{info}/METADATA"] = f"Metadata-Version: 2.1\nName: {name}\nVersion: {version}\n"
+    files[f"{info}/WHEEL"] = "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
+    files[f"{info}/RECORD"] = "".join(f"{file},,\n" for file in files)
+    with zipfile.ZipFile(folder / f"{name}-{version}-py3-none-any.whl", "w") as wheel:
+        for file, text in files.items():
+            wheel.writestr(file, text)
