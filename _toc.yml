@@ -23,6 +23,7 @@ parts:
       - file: notebooks/11-confidence-intervals
       - file: notebooks/12-several-bandwidths
       - file: notebooks/13-case-studies
+      - file: notebooks/14-when-the-model-is-wrong
   - caption: The evidence
     chapters:
       - file: book/scoreboard

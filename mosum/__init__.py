@@ -4,6 +4,7 @@ The procedure and the equation numbers are those of Kirch and Klein, *Moving sum
 for stochastics processes based on invariance*, arXiv:2101.04651.
 """
 
+from ._util import ModelWarning
 from .models import Diffusion, Model, OrnsteinUhlenbeck, PartialSums, Renewal, Wiener
 from .montecarlo import Check, Rival, replicate
 from .observations import Events, Increments, Trajectory
@@ -22,6 +23,7 @@ __all__ = [
     "Events",
     "Increments",
     "Model",
+    "ModelWarning",
     "OrnsteinUhlenbeck",
     "PartialSums",
     "Renewal",

@@ -49,6 +49,17 @@ def summing(function: Callable[..., Any]) -> Callable[..., Any]:
     return compiled(function, {"reassoc"})
 
 
+def scalar(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile a loop over single numbers. Without numba, views hand it those four times as fast."""
+
+    def on_views(*arguments: object) -> object:
+        if not isinstance(arguments[0], Array):  # called from another such loop
+            return function(*arguments)
+        return function(*[a.data if isinstance(a, Array) else a for a in arguments])
+
+    return on_views if numba is None else compiled(function)
+
+
 def without_numba(
     vectorised: Callable[..., Any],
 ) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
@@ -56,12 +67,16 @@ def without_numba(
     return lambda loop: vectorised if numba is None else loop
 
 
-def warn(message: str) -> None:
+class ModelWarning(UserWarning):
+    """The data contradict the model of steps plus noise. The message names the remedy."""
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """Warn at the line of the user's code that called into the package."""
     frame, level = inspect.currentframe(), 1
     while frame and Path(frame.f_code.co_filename).is_relative_to(Path(__file__).parent):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, UserWarning, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)
 
 
 def is_number(value: object) -> TypeGuard[float]:

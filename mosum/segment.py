@@ -5,13 +5,13 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ._util import between, blame_grid, is_number, one_of
-from .calibrated.kinds import as_record
-from .calibrated.one_bandwidth import one_bandwidth
+from ._util import ModelWarning, between, blame_grid, is_number, one_of, warn
+from .calibrated.analysis import Analysis, analyse_events, analyse_series
+from .calibrated.events import EventRecord
 from .calibrated.options import ESTIMATED, Covariance, Options
-from .calibrated.record import Record
-from .calibrated.several_bandwidths import default_bandwidths, several_bandwidths
-from .observations import Data, Duration, Observed, observe
+from .calibrated.series import SeriesRecord
+from .observations import Data, Duration, Events, Observed, observe
+from .observations.calendar import Calendar, SeasonOption
 from .observations.covariance import KnownCovariance, read_covariance
 from .observations.screening import informative
 from .paper.quadratic_form import LOCATE, Locate
@@ -68,6 +68,9 @@ def segment(
     step: Duration | None = None,
     criterion: Literal["eta", "epsilon"] = "eta",
     epsilon: float = 0.2,
+    change: Literal["mean", "variance"] = "mean",
+    season: SeasonOption = "auto",
+    trend: bool = False,
 ) -> Segmentation:
     """Find the changes in the drift: in a series' mean, or in the rate of events.
 
@@ -104,10 +107,27 @@ def segment(
         With "epsilon", take the maximum of each significant stretch instead (Section 3.2).
     epsilon : float
         Such a stretch must last ``epsilon * h``.
+    change : {"mean", "variance"}
+        For a series, "variance" finds changes in the spread, whatever the mean does.
+    season : "auto", None, a period or a list of them
+        Cycles to take out of a series first, in rows or as durations. "auto" takes out those that
+        the data clearly show.
+    trend : bool
+        Whether one common linear trend runs under the steps of a series.
 
     Returns
     -------
     Segmentation
+
+    Warns
+    -----
+    ModelWarning
+        If a series looks like a trend, a random walk or a running total.
+
+    Notes
+    -----
+    With "auto" or "long-run", seasons, wild values and coarse recording are dealt with unasked,
+    and the result says so. Any other covariance leaves that to you.
 
     Examples
     --------
@@ -132,14 +152,42 @@ def segment(
         step=None if step is None else observed.stride(step),
         epsilon=_read_criterion(criterion, epsilon),
     )
-    record = as_record(observed)
-    widths = _read_bandwidths(bandwidth, observed, record)
+    widths = _read_bandwidths(bandwidth, observed)
     with blame_grid(bandwidth, step):
-        if len(widths) == 1:
-            found = one_bandwidth(record, widths[0], options)
-        else:
-            found = several_bandwidths(record, widths, options)
-    return Segmentation(observed, widths, options, found)
+        analysis = _analyse(observed, widths, options, change, season, trend)
+    result = Segmentation(observed, options, analysis)
+    for message in result.warnings:
+        warn(message, ModelWarning)
+    return result
+
+
+def _analyse(
+    data: Observed,
+    widths: list[float] | None,
+    options: Options,
+    change: str,
+    season: SeasonOption,
+    trend: bool,
+) -> Analysis:
+    one_of("change", change, ["mean", "variance"])
+    if not isinstance(trend, bool | np.bool_):
+        raise ValueError(f"trend must be True or False; got {trend!r}.")
+    variance = change == "variance"
+    if variance and options.rule == "known":
+        raise ValueError('change="variance" looks for changes in the covariance: do not give one.')
+    if isinstance(data, Events):
+        if (
+            variance
+            or trend
+            or not (season is None or isinstance(season, str) and season == "auto")
+        ):
+            raise ValueError(
+                "change, season and trend are options for a series. Count the events in each day "
+                "or other unit, and segment the counts."
+            )
+        return analyse_events(EventRecord(data.times, data.start, data.end), widths, options)
+    record, calendar = SeriesRecord(data.components), Calendar(data)
+    return analyse_series(record, widths, options, calendar, calendar.read(season), trend, variance)
 
 
 def _read_threshold(threshold: Method | float) -> Method | float:
@@ -166,11 +214,11 @@ def _read_criterion(criterion: str, epsilon: float) -> float | None:
     return epsilon if criterion == "epsilon" else None
 
 
-def _read_bandwidths(bandwidth: Bandwidth, data: Observed, record: Record) -> list[float]:
+def _read_bandwidths(bandwidth: Bandwidth, data: Observed) -> list[float] | None:
     """Return the distinct bandwidths in ticks, in increasing order."""
     if bandwidth is None:
         data.require_room()
-        return default_bandwidths(record)
+        return None
     several = not isinstance(bandwidth, str) and np.iterable(bandwidth)
     given: Any = bandwidth if several else [bandwidth]
     widths = sorted({data.window(h) for h in given})

@@ -15,10 +15,12 @@ from .._util import scale, setting
 from ..results.plots import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY
 from .datasets import dataset
 from .explorer import explore
+from .files import read_columns
 
 __all__ = [
     "BLUE", "GREEN", "GREY", "ORANGE", "PURPLE", "RED", "SKY",
-    "dataset", "explore", "glue", "replications", "seed", "self_check", "use_style",
+    "dataset", "explore", "glue", "read_columns", "replications", "seed", "self_check",
+    "use_style",
 ]  # fmt: skip
 
 

@@ -6,7 +6,7 @@ from typing import Self, cast
 import numpy as np
 from scipy import special
 
-from .._util import Array, compiled
+from .._util import Array, scalar
 from ..paper.counts import Counts, CountWindows, gap_moments
 from ..paper.statistic import MovingSums
 from ..paper.thresholds import Design
@@ -17,6 +17,7 @@ from .record import FIRST_POINTS, Path, Record
 # Tuned on Poisson events: the narrowest window holds this many of each component, unless that is
 # more than an eighth of the record.
 _FEWEST_EVENTS, _FEWEST_WINDOWS = 10, 8
+_FEWEST_UNITS = 4  # a choice: it also spans this many of the units to which times are rounded
 # Tuned for speed: the times in a window at which a bandwidth proposes.
 _PROPOSING_POINTS = 8
 # Tuned on "events": counts miss a Wiener process's peaks as a grid of this many gaps does.
@@ -32,8 +33,11 @@ _WORTH = 0.5
 class EventRecord(Counts, Record):
     """Event times."""
 
-    def __init__(self, components: list[Array], start: float, end: float) -> None:
+    def __init__(
+        self, components: list[Array], start: float, end: float, resolution: float = 0.0
+    ) -> None:
         super().__init__(components, start, end)
+        self.resolution = resolution  # the unit to which the times are known
         self.grain = self.length / max(sum(map(len, components)), 1)
 
     def pieces(self, changes: Array) -> Pieces:
@@ -77,7 +81,8 @@ class EventRecord(Counts, Record):
         return Path(path, self.length / cells)
 
     def narrowest(self) -> float:
-        return min(_FEWEST_EVENTS * self.dimension * self.grain, self.length / _FEWEST_WINDOWS)
+        h = max(_FEWEST_EVENTS * self.dimension * self.grain, _FEWEST_UNITS * self.resolution)
+        return min(h, self.length / _FEWEST_WINDOWS)
 
     def margin(self, h: float, alone: bool) -> float:
         return h / 4 if alone else h / 2
@@ -101,7 +106,9 @@ class EventRecord(Counts, Record):
         # No estimate can be sharper than the gaps between the events around it.
         rates = pieces.drift.sum(axis=1)
         gap = 1 / np.maximum(np.maximum(rates[:-1], rates[1:]), 1 / self.length)
-        return (ends + np.outer(step / 2 + gap, [-1, 1])).clip(self.start, self.end)
+        return (ends + np.outer((step + self.resolution) / 2 + gap, [-1, 1])).clip(
+            self.start, self.end
+        )
 
     def jump(self, left: Pieces, right: Pieces, variance: Array) -> Array:
         return _rate_jump(left, right, variance / left.pooled(right).drift.clip(1e-100))
@@ -170,7 +177,7 @@ def _rate_jump(left: Pieces, right: Pieces, spread: Array) -> Array:
     return np.sign(excess) * np.sqrt(abs(deviance) * rate * reach)
 
 
-@compiled
+@scalar
 def _gap_spread(
     events: Array, squares: Array, counts: Array, spread: Array, freedom: Array
 ) -> None:

@@ -27,8 +27,8 @@ class Findings:
     statistics: Array
     p_values: Array
     rescaling: Array  # the matrix S for which ‖S M‖ was maximised
+    record: Record  # as it was searched
     noise: Noise | KnownNoise | None = None
-    record: Record | None = None  # as the noise was fitted to it
     curve: Curve | None = None
     threshold: float | None = None
     candidates: Candidates | None = None

@@ -12,6 +12,7 @@ from ..paper.quadratic_form import quadratic_form
 from ..paper.scaling import choose_scaling
 from ..paper.statistic import MovingSums
 from ..paper.thresholds import choose_threshold, tail
+from .auto import estimate_noise
 from .findings import Findings
 from .noise import Noise
 from .options import ESTIMATED, Options
@@ -25,13 +26,12 @@ _CANDIDATE_LEVEL, _FIRST_ALPHA, _FIRST_STAGES = 0.01, 0.2, (0.7, 1.0)
 PROPOSING_ETA = 0.5  # tuned on "stairs10": a duplicate is pruned, but a merged pair stays merged
 
 
-def one_bandwidth(record: Record, h: float, options: Options) -> Findings:
-    """Return the significant local maxima, with their p-values."""
+def one_bandwidth(record: Record, h: float, options: Options, changes: Array | None) -> Findings:
+    """Return the significant local maxima, with their p-values. `changes` help see the noise."""
     if options.rule in ESTIMATED:
-        tamed, _ = record.tamed()
-        estimate, noise = _with_estimated_noise(record, tamed, h, options)
+        estimate, noise = _with_estimated_noise(record, h, options, changes)
     else:
-        estimate, noise, tamed = options.apply(record, h), None, None
+        estimate, noise = options.apply(record, h), None
     method = options.threshold if isinstance(options.threshold, str) else "finite"
     return Findings(
         ticks=estimate.change_points,
@@ -40,7 +40,7 @@ def one_bandwidth(record: Record, h: float, options: Options) -> Findings:
         p_values=tail(method, estimate.statistics, estimate.design),
         rescaling=estimate.curve.rescaling,
         noise=noise,
-        record=tamed,
+        record=record,
         curve=estimate.curve,
         threshold=estimate.threshold,
     )
@@ -52,12 +52,15 @@ def pointwise_threshold(p: int, level: float) -> float:
 
 
 def _with_estimated_noise(
-    record: Record, tamed: Record, h: float, options: Options
+    record: Record, h: float, options: Options, changes: Array | None
 ) -> tuple[Estimate, Noise]:
     """Take the steps of `paper.procedure`, and between the first two estimate the noise."""
     sums = record.slide(h, options.step)
-    pruner = Pruner(tamed, record.margin(h, alone=True), _FIRST_ALPHA)
-    noise = pruner.fit(_candidates(record.thin(sums)), h, options.rule, _FIRST_STAGES).noise
+    if changes is None:
+        pruner = Pruner(record, record.margin(h, alone=True), _FIRST_ALPHA)
+        noise = pruner.fit(_candidates(record.thin(sums)), h, options.rule, _FIRST_STAGES).noise
+    else:
+        noise = estimate_noise(record, changes, h, options.rule)
     assert isinstance(noise, Noise)
 
     curve = quadratic_form(sums, noise.scaling(sums), options.locate)

@@ -91,6 +91,7 @@ class Pruner:
     def _contrasts(self, changes: Array, noise: Noise | KnownNoise) -> Contrasts:
         pieces = noise.annotate(self.record.pieces(changes))
         cut = noise.contrast(pieces.rows(np.s_[:-1]), pieces.rows(np.s_[1:]))
+        cut *= self.record.certainty(pieces)
         if len(changes) == 1:
             return Contrasts(cut, np.empty(0), np.empty(0))
         before, middle, after = map(pieces.rows, np.s_[:-2, 1:-1, 2:])

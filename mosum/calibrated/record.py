@@ -79,6 +79,10 @@ class Record(Process):
     def widen(self, ends: Array, pieces: Pieces, step: float) -> Array:
         """Widen intervals from the limit law by what the record and the grid cannot resolve."""
 
+    def certainty(self, pieces: Pieces) -> Array | float:
+        """Return the share of each jump's variance that is not due to a fitted slope."""
+        return 1.0
+
     def jump(self, left: Pieces, right: Pieces, variance: Array) -> Array:
         """Return a nearly Gaussian jump between stretches whose `variance` per tick is known."""
         return right.drift - left.drift

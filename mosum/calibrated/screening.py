@@ -1,4 +1,7 @@
-"""Gross values, which would mislead the estimation of the noise."""
+"""A guard for a covariance that is spelled out: gross values must not mislead pruning or intervals.
+
+It is kept as released, so that such calls keep their numbers. The defaults have `preparation.wild`.
+"""
 
 import numpy as np
 

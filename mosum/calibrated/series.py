@@ -33,6 +33,22 @@ class SeriesRecord(Sums, Record):
     """A series, or the increments of a trajectory."""
 
     grain = 1
+    sloped = False  # whether a common slope was fitted with the changes, and taken out
+
+    @staticmethod
+    def of_table(table: Array, sloped: bool = False) -> "SeriesRecord":
+        """Return the record whose components are the columns."""
+        record = SeriesRecord(list(np.asfortranarray(table).T))
+        record.sloped = sloped
+        return record
+
+    def certainty(self, pieces: Pieces) -> Array | float:
+        if not self.sloped:
+            return 1.0
+        lengths = pieces.length[:, 0].astype(float)
+        of_means = 1 / lengths[:-1] + 1 / lengths[1:]
+        of_slope = 3 * (lengths[:-1] + lengths[1:]) ** 2 / (lengths**3).sum()
+        return of_means / (of_means + of_slope)
 
     def on_ticks(self, times: Array) -> Array:
         return np.ceil(times).astype(int)
@@ -100,7 +116,9 @@ class SeriesRecord(Sums, Record):
 
     def tamed(self) -> tuple[Record, int]:
         components, counts = zip(*map(pull_in, self.components))
-        return SeriesRecord(list(components)), sum(counts)
+        tamed = SeriesRecord(list(components))
+        tamed.sloped = self.sloped
+        return tamed, sum(counts)
 
 
 @dataclass(frozen=True, kw_only=True)

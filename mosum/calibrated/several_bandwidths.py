@@ -28,7 +28,9 @@ def default_bandwidths(record: Record) -> list[float]:
 
 def several_bandwidths(record: Record, widths: list[float], options: Options) -> Findings:
     """Return the changes that survive pruning. The bandwidths are in increasing order."""
-    record, pulled_in = record.tamed()
+    pulled_in = 0
+    if options.rule not in ESTIMATED:  # which have judged their wild values already
+        record, pulled_in = record.tamed()
     candidates = _propose(record, widths, options)
     places = np.sort(candidates.ticks)
     places = places[np.diff(places, prepend=-np.inf) > 0]  # np.unique takes ten times as long

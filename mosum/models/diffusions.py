@@ -1,11 +1,12 @@
 """Wiener processes with drift, and integrals of diffusions (Section 2.2.3)."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._util import Array, between, blaming, compiled, covariance_matrix, reserve, whole
+from .._util import Array, between, blaming, covariance_matrix, reserve, scalar, whole
 from ..observations import Trajectory
 from .switching import Regime, mix, vector
 
@@ -91,18 +92,18 @@ class OrnsteinUhlenbeck(Regime):
         return self.drift * self.step + mix(integrals, self._root)
 
 
-@compiled
+@scalar
 def _integrate_ou(start: Array, normals: Array, rate: float, step: float) -> Array:
     # Over a step, the increment of W and the new X are jointly Gaussian, and the equation
     # itself gives the integral: it is (increment of W - increment of X) / rate.
-    decay = np.exp(-rate * step)
-    slope = -np.expm1(-rate * step) / (rate * step)
-    rest = np.sqrt(max(-np.expm1(-2 * rate * step) / (2 * rate) - slope**2 * step, 0.0))
+    decay = math.exp(-rate * step)
+    slope = -math.expm1(-rate * step) / (rate * step)
+    rest = math.sqrt(max(-math.expm1(-2 * rate * step) / (2 * rate) - slope**2 * step, 0.0))
     integrals = np.empty(normals.shape[:2])
     for j in range(len(start)):
         x = start[j]
         for t in range(len(normals)):
-            dw = np.sqrt(step) * normals[t, j, 0]
+            dw = math.sqrt(step) * normals[t, j, 0]
             new = decay * x + slope * dw + rest * normals[t, j, 1]
             integrals[t, j] = (dw - (new - x)) / rate
             x = new

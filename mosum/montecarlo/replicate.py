@@ -1,9 +1,11 @@
 """Repeat a random experiment, reproducibly and in parallel."""
 
+import contextlib
 import itertools
 import math
 import os
 import sys
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from importlib.metadata import version
 from importlib.util import find_spec
@@ -11,7 +13,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._util import blaming, reserve_bytes, storable, whole
+from .._util import ModelWarning, blaming, reserve_bytes, storable, whole
 from .cache import Cache
 from .parts import TRACE, Experiment, Outcomes, Part, Value, join
 
@@ -143,12 +145,26 @@ def _run(
 
         get_reusable_executor(reuse=True).shutdown()
     streaming = {"return_as": "generator"} if backend.supports_return_generator else {}
-    calls = (joblib.delayed(part.run)(experiment, traced=cached) for part in parts)
+    # Warnings that are ignored here should not come back from the workers.
+    ignored = [
+        kind for action, text, kind, *_ in warnings.filters if action == "ignore" and not text
+    ]
+    quiet = [kind for kind in (ModelWarning, UserWarning) if in_workers and kind in ignored]
+    calls = (joblib.delayed(_quietly)(part, experiment, cached, quiet) for part in parts)
     hidden = None if progress is None else not progress
     with tqdm(total=sum(len(part.runs) for part in parts), disable=hidden, leave=False) as bar:
         for outcomes, part in zip(joblib.Parallel(n_jobs, **streaming)(calls), parts):
             bar.update(len(part.runs))
             yield outcomes
+
+
+def _quietly(
+    part: Part, experiment: Experiment, traced: bool, ignored: list[type[UserWarning]]
+) -> Outcomes:
+    with warnings.catch_warnings() if ignored else contextlib.nullcontext():
+        for kind in ignored:
+            warnings.simplefilter("ignore", kind)
+        return part.run(experiment, traced)
 
 
 def _reloaded() -> bool:

@@ -1,5 +1,6 @@
 """Dates, durations and the order of time."""
 
+import calendar
 import datetime
 import re
 from typing import Any
@@ -13,12 +14,16 @@ from .._util import Array
 Duration = float | str | datetime.timedelta | np.timedelta64
 Instant = float | str | datetime.date | datetime.timedelta | np.datetime64
 
-_SECONDS = {"y": 365.2425 * 86400, "m": 365.2425 * 86400 / 12}
+DAY = 86400.0
+YEAR = 365.2425 * DAY
+_SECONDS = {"y": YEAR, "m": YEAR / 12}
 _CALENDAR = re.compile(r"\s*(\d+\.?\d*)\s*(Y[SE]?|M[SE]?|[Yy]ears?|[Mm]onths?)\s*")
-_ISO_DATE = re.compile(r"\s*\d{4}-\d\d")
+_ISO_DATE = re.compile(r"\s*\d{4}-(\d\d|\d-\d)")
+_YEAR_FIRST = re.compile(r"^\s*(\d{4})[./](\d\d?)[./](\d)")
 _OTHER_DATE = re.compile(r"\s*\d{1,4}[./-]\w{1,3}[./-]\d{1,4}")
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _NAMED_DATE = re.compile(rf"\s*(\d\d?[ -])?{_MONTH}[ -](\d\d?,? )?\d{{4}}\b", re.IGNORECASE)
+MONTH_NAMES = "|".join([*calendar.month_name[1:], *calendar.month_abbr[1:]])
 _QUARTER = re.compile(r"\d{4}-?Q[1-4]")
 
 
@@ -47,6 +52,9 @@ def read_times(values: Any) -> pd.Index:
         return pd.to_datetime(index, utc=getattr(first, "tzinfo", None) is not None)
     if _QUARTER.match(first):
         return pd.PeriodIndex(index, freq="Q")
+    if _YEAR_FIRST.match(first):  # no country writes the day between the year and the month
+        index = index.str.replace(_YEAR_FIRST, r"\1-\2-\3", n=1, regex=True)
+        first = next(iter(index.dropna()))
     style = "mixed" if _NAMED_DATE.match(first) else "ISO8601"
     if style != "mixed" and not _ISO_DATE.match(first):
         raise ValueError(
@@ -89,7 +97,7 @@ def readable_unit(data: Any) -> tuple[str, float]:
     """
     if not data.in_seconds:
         return "", 1.0
-    units = [("year", _SECONDS["y"]), ("day", 86400.0), ("hour", 3600.0)]
+    units = [("year", YEAR), ("day", DAY), ("hour", 3600.0)]
     return next((unit for unit in units if data.length > 3 * unit[1]), ("second", 1.0))
 
 
@@ -98,6 +106,12 @@ def check_order(labels: pd.Index, rows: Array) -> None:
     if labels.is_monotonic_increasing or not (is_dated(labels) or labels.dtype.kind in "iuf"):
         return
     row = int(np.argmax(labels[1:] < labels[:-1])) + 1
+    if isinstance(labels, pd.DatetimeIndex) and labels.tz is None and _fell_back(labels, row):
+        raise ValueError(
+            f"Time goes backwards at row {rows[row]}, from {labels[row - 1]} to {labels[row]}, as "
+            "when daylight saving time ends. Do not sort the rows: name the time zone, with "
+            '.tz_localize("Europe/Berlin", ambiguous="infer").'
+        )
     cause = (
         "The newest row comes first"
         if labels.is_monotonic_decreasing
@@ -108,6 +122,13 @@ def check_order(labels: pd.Index, rows: Array) -> None:
         ".sort_index() or .sort_values(...); or, if the index is not a time, remove it with "
         ".reset_index(drop=True)."
     )
+
+
+def _fell_back(labels: pd.DatetimeIndex, row: int) -> bool:
+    """Tell whether the time goes back by up to an hour, at night and not at every row."""
+    step = labels[row - 1] - labels[row]
+    night = labels[row].hour < 4 or labels[row].hour == 23
+    return night and step <= pd.Timedelta(1, "h") and not labels.is_monotonic_decreasing
 
 
 def plain_times(labels: Any) -> Array:

@@ -13,7 +13,7 @@ from .._util import Array, between, is_number
 from ..paper.counts import rounding_of_times
 from .clock import Duration, Instant, duration_in_seconds, is_dated, seconds_since
 from .tables import Tabular
-from .trains import read_train, split_trains
+from .trains import read_train, refuse_flags, split_trains
 
 _RESOLVED = 100  # a window must be this many rounding errors wide, so that its ends are sharp
 
@@ -52,6 +52,7 @@ class Events:
     """
 
     spacing = 1
+    offset = np.zeros(1)
     noun = "component"  # what messages call one
 
     def __init__(
@@ -74,6 +75,8 @@ class Events:
         trains = [read_train(train, name) for name, train in zip(self.names, trains)]
         if not trains or (start is None or end is None) and not any(map(len, trains)):
             raise ValueError("The events are empty. Give at least two event times.")
+        if start is None and end is None:
+            refuse_flags(trains)
         if any(map(is_dated, trains)):
             trains, start, end = self._strip_dates(trains, start, end)
 

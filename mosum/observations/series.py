@@ -16,7 +16,8 @@ class Series:
     """What `Increments` and `Trajectory` share: one increment of Z for each tick."""
 
     values: Array
-    increments: Array
+    increments: Array  # less the `offset`, which is 0 but for integers too long for a float
+    offset: Array
     names: list[Hashable]
     labels: pd.Index | None
     spacing: float = 1
@@ -53,7 +54,7 @@ class Series:
 
     def path(self) -> Array:
         """Return Z, started from zero, at every tick: an array of shape (n + 1, p)."""
-        return np.vstack([np.zeros(self.dimension), self.increments.cumsum(axis=0)])
+        return np.vstack([np.zeros(self.dimension), (self.increments + self.offset).cumsum(axis=0)])
 
     def position(self, ticks: Array) -> Array:
         """Convert ticks to the scale of change points."""
@@ -123,6 +124,7 @@ class Series:
         """Return a copy with some of the components."""
         part = copy.copy(self)
         part.names, part.values = [self.names[j] for j in kept], self.values[:, kept]
+        part.offset = self.offset[kept]
         part.increments = np.asfortranarray(self.increments[:, kept])
         return part
 
@@ -172,11 +174,11 @@ class Increments(Series):
         table = read_table(values, time)
         remedy = 'Fill it in, or skip such rows with mosum.Increments(data, missing="drop").'
         self._rows = _complete_rows(table, None if missing == "drop" else remedy)
-        self.values, self.names, self.labels = table
+        self.increments, self.names, self.labels, self.offset = table
         if self._rows is not None:
-            self.values = np.asfortranarray(self.values[self._rows])
+            self.increments = np.asfortranarray(self.increments[self._rows])
             self.labels = None if self.labels is None else self.labels[self._rows]
-        self.increments = self.values
+        self.values = self.increments + self.offset if self.offset.any() else self.increments
         _check_magnitude(self.values, self.names)
         if self.labels is not None and (time is not None or not _numbers_rows(self.labels)):
             check_order(self.labels, self.position(np.arange(len(self.labels))))
@@ -218,11 +220,12 @@ class Trajectory(Series):
         table = read_table(values, time, cumulative=True)
         remedy = 'Fill it in, or pass the differences to mosum.Increments(..., missing="drop").'
         _complete_rows(table, remedy)
-        self.values, self.names, self.labels = table
+        path, self.names, self.labels, offset = table
+        self.values, self.offset = path + offset if offset.any() else path, 0 * offset
         if len(self.values) < 2:
             raise ValueError("The trajectory is too short. Segmenting needs at least 5 samples.")
         _check_magnitude(self.values, self.names)
-        self.increments = np.array([_differences(column) for column in self.values.T]).T
+        self.increments = np.array([_differences(column) for column in path.T]).T
         if self.labels is not None:
             check_order(self.labels, np.arange(len(self.labels)))
             self.start, self.spacing = _regular_grid(self.labels)

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._util import Array
-from .clock import is_dated, looks_like_date, read_times
+from .._util import Array, ModelWarning, warn
+from .clock import MONTH_NAMES, is_dated, looks_like_date, read_times
 
 Tabular: TypeAlias = ArrayLike | pd.Series | pd.DataFrame | Mapping
 TimeColumn = Hashable | ArrayLike  # the name of a column, or a label for each row
@@ -17,6 +17,9 @@ TimeColumn = Hashable | ArrayLike  # the name of a column, or a label for each r
 _CALENDAR_NAMES = {"year", "yr", "quarter", "month", "week", "date", "datetime", "timestamp"}
 _CLOCK_WORDS = _CALENDAR_NAMES | {"time", "times", "t", "day", "period", "index", "rownames"}
 _COMMA_NUMBER = re.compile(r"\s*[+-]?[\d. ]*\d,\d[\d.,]*\s*")
+_WITH_SIGN = re.compile(r"\s*[+-]?(?:([$€£¥])\s*[+-]?[\d., ]+|[\d., ]+([%‰$€£¥]))\s*")
+_TOTAL = re.compile(r"\s*((grand|sub)[ -]?)?(totals?|sum|overall)\b:?\s*", re.IGNORECASE)
+_PART_OF_A_YEAR = re.compile(r"[QH]\d|W\d\d?|" + MONTH_NAMES, re.I)
 
 
 class Table(NamedTuple):
@@ -25,6 +28,7 @@ class Table(NamedTuple):
     values: Array
     names: list[Hashable]
     labels: pd.Index | None
+    offset: Array  # taken from each column of integers that are too long for a float
 
 
 def read_table(data: Any, time: Any, cumulative: bool = False) -> Table:
@@ -73,13 +77,18 @@ def read_table(data: Any, time: Any, cumulative: bool = False) -> Table:
             if _is_clock(name, column, alone=p == 1 and labels is not None, rising=cumulative):
                 _refuse_clock(name)
         values = np.array([as_numbers(c, f"Column {c.name!r}") for c in columns]).T
+        _check_labels(data.index if time is None or labels is None else labels)
     else:
         names, values = list(range(p)), np.asarray(data, dtype=float, order="F")
+    offset = np.zeros(p)
+    if isinstance(data, pd.DataFrame) or data.dtype.kind in "iu":
+        for j in np.flatnonzero((abs(values) >= 2**53).any(axis=0)):
+            offset[j] = _centre_integers(pd.DataFrame(data).iloc[:, j], values[:, j])
     if p > 1 and n >= 20 and not cumulative and time is None:
         for name, column in zip(names, values.T):
             if _counts_rows(column[:20]) and _counts_rows(column):
                 _refuse_clock(name)
-    return Table(values, names, labels)
+    return Table(values, names, labels, offset)
 
 
 def to_pandas(data: Any) -> Any:
@@ -131,16 +140,61 @@ def as_numbers(column: pd.Series, what: str) -> Array:
                     "These look like numbers with decimal commas: use read_csv(..., "
                     'decimal=","), or thousands="," if the commas group digits.'
                 )
+            elif sign := _WITH_SIGN.fullmatch(str(cell)):
+                symbol = sign[1] or sign[2]
+                cause = (
+                    f"These look like {'percentages' if symbol == '%' else 'amounts of money'}: "
+                    f'drop the {symbol} sign, with .str.replace("{symbol}", "").astype(float).'
+                )
             elif parsed.notna().mean() > 0.1:
                 cause = (
                     f"If it marks a missing value, use read_csv(..., na_values=[{cell!r}]); "
                     "if it is a title or a unit, skip that row; if it is a number, respell it."
                 )
             else:
-                cause = "It seems to be a label: leave the column out."
+                cause = (
+                    "It seems to be a label: leave the column out, or if it tells several series "
+                    "apart, give each a column with .pivot(...)."
+                )
             raise ValueError(f"{what} holds text, such as {cell!r} in row {unread[0]}. {cause}")
         column = parsed
     return column.to_numpy(dtype=float, na_value=np.nan)
+
+
+def is_total(label: object) -> bool:
+    """Tell whether a label marks the sum under a table."""
+    return isinstance(label, str) and bool(_TOTAL.fullmatch(label))
+
+
+def _check_labels(labels: pd.Index) -> None:
+    """Speak up if the rows are not one series in time."""
+    if is_total(labels[-1]):
+        raise ValueError(f"The last row, {labels[-1]!r}, is a sum. Remove it, with .iloc[:-1].")
+    if not isinstance(labels, pd.MultiIndex):
+        return
+    levels = [read_times(level) for level in labels.remove_unused_levels().levels]
+    for level in levels:
+        text = level.dtype.kind not in "iufmM" and not is_dated(level)
+        of_time = names_a_clock(level.name) or _PART_OF_A_YEAR.fullmatch(str(level[0]))
+        beside_dates = not is_dated(level) and any(map(is_dated, levels))
+        if len(level) > 1 and (text or beside_dates) and not of_time:
+            warn(
+                f"The index seems to hold several series, such as {level[0]!r} and {level[1]!r}, "
+                "and their rows are read as one. Give each a column, with .unstack().",
+                ModelWarning,
+            )
+            return
+
+
+def _centre_integers(column: pd.Series, values: Array) -> float:
+    """Subtract a round number from integers before they lose digits. Return it; change `values`."""
+    known = np.isfinite(values)
+    exact = column[known].tolist()
+    if not all(isinstance(number, int) for number in exact):
+        return 0.0
+    offset = float(np.median(values[known]))
+    values[known] = [float(number - int(offset)) for number in exact]
+    return offset
 
 
 def _as_matrix(data: Any) -> Array:
@@ -160,17 +214,33 @@ def _as_matrix(data: Any) -> Array:
 
 
 def _is_clock(name: Any, column: pd.Series, alone: bool, rising: bool) -> bool:
+    if column.dtype.kind == "m" and (rising or alone or not column.is_monotonic_increasing):
+        raise ValueError(f"Column {name!r} holds durations. Convert them with .dt.total_seconds().")
     if column.dtype.kind not in "biuf":
         return column.dtype.kind in "mM" or looks_like_date(next(iter(column.dropna()), None))
     if alone or rising and str(name).lower() not in _CLOCK_WORDS:
         return False
     if str(name).strip().lower() in _CALENDAR_NAMES:
         return True
-    if not (names_a_clock(name) or name == "Unnamed: 0"):
+    if not (names_a_clock(name) or _spells_dates(column) or name == "Unnamed: 0"):
         return False
     # "reaction time" is a signal; only a time that keeps one direction is an axis.
     known = column.dropna()
     return known.is_monotonic_increasing != known.is_monotonic_decreasing
+
+
+def _spells_dates(column: pd.Series) -> bool:
+    """Tell whether numbers are dates run together, as in 20240131 or 202401."""
+    for style, low, high in ("%Y%m%d", 18e6, 22e6), ("%Y%m", 18e4, 22e4):
+        if (
+            column.notna().any()
+            and low < column.min()
+            and column.max() < high
+            and (column % 1 == 0).all()
+        ):
+            text = column.dropna().astype(int).astype(str)
+            return pd.to_datetime(text, format=style, errors="coerce").notna().all()
+    return False
 
 
 def _counts_rows(column: Array) -> bool:

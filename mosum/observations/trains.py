@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._util import warn
 from .clock import is_dated, looks_like_date, read_times
-from .tables import as_numbers, check_separator, names_a_clock, to_pandas
+from .tables import as_numbers, check_separator, is_total, names_a_clock, to_pandas
 
 _UNIT_WORDS = {"unit", "units", "neuron", "cell", "cluster", "component", "channel"}
 
@@ -24,6 +25,8 @@ def split_trains(data: Any, time: Any, unit: Any) -> dict[Any, Any]:
     """Return the event times of each component, by name."""
     if not isinstance(data, Mapping):
         data = to_pandas(data)
+    if isinstance(data, pd.DataFrame | pd.Series) and is_dated(data.index):
+        data = _with_times(data, time)
     if isinstance(data, pd.DataFrame):
         return _split_table(data, time, unit)
     if time is not None or unit is not None:
@@ -73,6 +76,45 @@ def read_train(train: Any, name: Any) -> Any:
     return train
 
 
+def refuse_flags(trains: list[Any]) -> None:
+    """Refuse a column of 0 and 1 that marks the events, and does not time them."""
+    for train in trains:
+        if len(train) > 4 and not is_dated(train) and train[0] in (0, 1) and set(train) == {0, 1}:
+            raise ValueError(
+                "The times are all 0 and 1, like flags. Pass numpy.flatnonzero(flags), "
+                "or segment the flags as a series."
+            )
+
+
+def _with_times(data: Any, time: Any) -> Any:
+    """Make sure that the times of a table with dates as its index are in a column."""
+    table = pd.DataFrame(data)
+    if time is not None:
+        return data if time in table.columns else table.reset_index()
+    dated = any(len(table) and looks_like_date(column.iloc[0]) for _, column in table.items())
+    if not (dated or any(map(names_a_clock, table.columns))):
+        raise ValueError(
+            "The dates are in the index, and no column holds times. If each row is an event, pass "
+            "table.index, or table.reset_index() with time= and unit=. If each row counts events, "
+            "segment the table as a series."
+        )
+    return data
+
+
+def _units(labels: pd.Series) -> pd.Series:
+    """Return the units' labels, with those joined that differ only by spaces around them."""
+    distinct = [label for label in labels.unique() if isinstance(label, str)]
+    if total := next((x for x in distinct if is_total(x) and (labels == x).sum() == 1), None):
+        raise ValueError(f"The row {total!r} is a sum, and not an event. Remove it.")
+    if len({label.strip().casefold() for label in distinct}) == len(distinct):
+        return labels
+    if len({label.strip().casefold() for label in distinct}) < len(set(map(str.strip, distinct))):
+        warn(f"Some of the units {distinct[:10]} differ only in case, and are kept apart.")
+    return labels.astype(object).map(
+        lambda label: label.strip() if isinstance(label, str) else label
+    )
+
+
 def _split_table(table: pd.DataFrame, time: Any, unit: Any) -> dict[Any, Any]:
     check_separator(table)
     columns = list(table.columns)
@@ -91,11 +133,11 @@ def _split_table(table: pd.DataFrame, time: Any, unit: Any) -> dict[Any, Any]:
             f"Cannot tell which of the columns {columns} hold the time and the unit. Name them, "
             'as in mosum.Events(table, time="t", unit="neuron"), or pass the column of times alone.'
         )
-    times = read_train(table[time], time)
     if not others:
-        return {time: times}
-    if table[unit].isna().any():
-        row = table[unit].isna().argmax()
+        return {time: read_train(table[time], time)}
+    labels, times = _units(table[unit]), read_train(table[time], time)
+    if labels.isna().any():
+        row = labels.isna().argmax()
         raise ValueError(f"The unit is missing in row {row}, column {unit!r}. Remove that row.")
-    groups = table.groupby(unit, observed=True).indices
+    groups = labels.groupby(labels.to_numpy()).indices
     return {name: times[groups[name]] for name in pd.Index(list(groups)).sort_values().tolist()}

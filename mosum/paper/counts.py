@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._util import Array, between, compiled, reserve, without_numba
+from .._util import Array, between, compiled, reserve, scalar, without_numba
 from .statistic import MovingSums, Process
 
 
@@ -83,7 +83,7 @@ def rounding_of_times(start: float, end: float) -> float:
     return 4 * math.ulp(max(abs(start), abs(end)))
 
 
-@compiled
+@scalar
 def gap_moments(events: Array, squares: Array, low: int, high: int) -> tuple[float, float]:
     """Return the mean and sample variance of the gaps in events[low:high]; zeros if under two."""
     gaps = high - low - 1
@@ -93,7 +93,7 @@ def gap_moments(events: Array, squares: Array, low: int, high: int) -> tuple[flo
     return mean, max(squares[high - 1] - squares[low] - gaps * mean**2, 0.0) / (gaps - 1)
 
 
-@compiled
+@scalar
 def _renewal_variances(
     events: Array, squares: Array, counts: Array, h: float, left: Array, right: Array
 ) -> None:

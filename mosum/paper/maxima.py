@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._util import Array, between, compiled
+from .._util import Array, between, scalar
 from .quadratic_form import Curve
 from .statistic import MovingSums
 
@@ -26,7 +26,7 @@ def significant_maxima(
     return peaks[curve.statistic[peaks] >= beta]
 
 
-@compiled
+@scalar
 def eta_maxima(
     times: Array, height: Array, radius: float, tolerance: float, continuous: bool
 ) -> Array:

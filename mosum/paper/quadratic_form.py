@@ -85,21 +85,17 @@ def _add_square(difference: Array, weight: float, total: Array) -> None:
     total += (weight * difference) ** 2
 
 
-@compiled
 def solve_forms(vectors: Array, matrices: Array) -> Array:
     """Return v' A⁻¹ v for each row, by elimination; NaN where A is not positive definite."""
-    p = vectors.shape[1]
-    forms, a, v = np.zeros(len(vectors)), np.empty((p, p)), np.empty(p)
-    for i in range(len(vectors)):
-        for j in range(p):
-            v[j] = vectors[i, j]
-            for k in range(j + 1):
-                a[j, k] = matrices[i, j, k]
-        for j in range(p):
-            forms[i] += v[j] ** 2 / a[j, j] if a[j, j] > 0 else np.nan
-            for k in range(j + 1, p):
-                factor = a[k, j] / a[j, j]
-                v[k] -= factor * v[j]
-                for m in range(j + 1, k + 1):
-                    a[k, m] -= factor * a[m, j]
+    v, a = (
+        vectors.T.astype(float, "C"),
+        matrices.transpose(1, 2, 0).astype(float, "C"),
+    )  # all rows at once
+    forms = np.zeros(len(vectors))
+    for j in range(len(v)):
+        pivot = np.where(a[j, j] > 0, a[j, j], np.nan)
+        forms += v[j] ** 2 / pivot
+        factors = a[j + 1 :, j] / pivot
+        v[j + 1 :] -= factors * v[j]
+        a[j + 1 :, j + 1 :] -= factors[:, None] * a[j + 1 :, j]
     return forms

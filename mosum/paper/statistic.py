@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from .._util import Array, compiled
+from .._util import Array, scalar
 from .thresholds import Design
 
 
@@ -93,7 +93,7 @@ class MovingSums:
         return times[:size], sums[:, :size]
 
 
-@compiled
+@scalar
 def _add_two(
     s: Array, f: Array, t: Array, g: Array, tolerance: float, times: Array, sums: Array
 ) -> int:

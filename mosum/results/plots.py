@@ -1,6 +1,6 @@
 """Pictures of a segmentation."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib.dates
 import matplotlib.pyplot as plt
@@ -11,6 +11,7 @@ from .._util import Array, one_of
 from ..calibrated.findings import Findings
 from ..observations import Events, Observed, Trajectory
 from ..observations.clock import is_dated, plain_times, readable_unit
+from .fitted import Fitted
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
@@ -23,9 +24,10 @@ _AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}  # for users' 
 
 
 def plot_segmentation(
-    data: Observed, found: Findings, intervals: Array, ax: Any, kind: str | None
+    fitted: Fitted, found: Findings, intervals: Array, ax: Any, kind: str | None
 ) -> Any:
     """Draw the data, the evidence or both, and return the axes. `intervals` are in ticks."""
+    data = fitted.data
     kind = kind or ("data" if isinstance(ax, Axes) else "both")
     one_of("kind", kind, ["both", "data", "statistic"])
     evidence = _candidates if found.curve is None else _statistic
@@ -40,7 +42,7 @@ def plot_segmentation(
     if len(axes) != len(panels):
         raise ValueError(f"kind={kind!r} needs {len(panels)} axes; got {len(axes)}.")
     for panel, axis in zip(panels, axes):
-        panel(data, found, axis)
+        panel(fitted, found, axis)
         for low, high in zip(*(_x(data, ends) for ends in intervals.T)):
             axis.axvspan(low, high, color=RED, alpha=0.15, linewidth=0)
         for x in _x(data, found.ticks):
@@ -78,31 +80,69 @@ def _thinned(values: Array) -> Array:
     return np.unique(np.r_[0, starts + rows.argmin(axis=1), starts + rows.argmax(axis=1), rest])
 
 
-def _data(data: Observed, found: Findings, ax: Axes) -> None:
+class Drawing(NamedTuple):
+    """One component: its values at some ticks, and its fitted drift at others."""
+
+    ticks: Array
+    values: Array
+    fit_ticks: Array
+    fit: Array
+    style: str = "steps-post"
+
+
+def _drawing(fitted: Fitted, j: int) -> Drawing:
+    data, edges = fitted.data, fitted.record.edges(fitted.mean_changes)
+    if isinstance(data, Events):
+        times, (_, per) = data.times[j], readable_unit(data)
+        counts, ticks = np.histogram(times, int(np.clip(len(times) / 4, 10, 200)), data.span)
+        rates = np.histogram(times, edges)[0] / np.diff(edges)
+        values = np.append(counts, counts[-1]) / np.diff(ticks)[0]
+        return Drawing(ticks, values * per, edges, np.append(rates, rates[-1]) * per)
+    if isinstance(data, Trajectory) and not fitted.in_variance:
+        ticks = _thinned(data.values[:, j])
+        return Drawing(ticks, data.values[ticks, j], edges, data.values[edges, j], "default")
+    values, means = data.components[j] + data.offset[j], fitted.means(j) + data.offset[j]
+    ticks = _thinned(values)
+    rows = edges if fitted.background is None else np.union1d(_thinned(means), edges)
+    return Drawing(ticks, values[ticks], rows, means[np.minimum(rows, len(means) - 1)])
+
+
+def _data(fitted: Fitted, found: Findings, ax: Axes) -> None:
     """Draw each component with its fitted drift. Several are stacked, each on its own scale."""
-    edges = np.r_[data.span[0], found.ticks, data.span[1]]
-    for j, component in enumerate(data.components):
-        style = "steps-post"
-        if isinstance(data, Events):
-            bins = int(np.clip(len(component) / 4, 10, 200))
-            counts, ticks = np.histogram(component, bins, data.span)
-            values = np.append(counts, counts[-1]) / np.diff(ticks)[0]
-            fitted = np.histogram(component, edges)[0] / np.diff(edges)
-            unit = readable_unit(data)
-            values, fitted = values * unit[1], np.append(fitted, fitted[-1]) * unit[1]
-        elif isinstance(data, Trajectory):
-            ticks = _thinned(data.values[:, j])
-            values, fitted, style = data.values[ticks, j], data.values[edges, j], "default"
-        else:
-            ticks = _thinned(component)
-            means = np.add.reduceat(component, edges[:-1]) / np.diff(edges)
-            values, fitted = component[ticks], np.append(means, means[-1])
-        if data.dimension > 1:
-            low, spread = values.min(), np.ptp(values) or 1.0
-            values, fitted = (0.85 * ((v - low) / spread - 0.5) - j for v in (values, fitted))
+    data, wild = fitted.data, fitted.outliers
+    sds = np.sqrt(np.einsum("ijj->ij", fitted.covariances())) if fitted.in_variance else None
+    for j in range(data.dimension):
+        ticks, values, fit_ticks, fit, style = _drawing(fitted, j)
+        low, high = values.min(), values.max()
+        if len(wild) and not isinstance(data, Trajectory):  # let them not flatten all the rest
+            tame = np.append(values[~np.isin(ticks, wild)], fit)
+            low, high = np.clip(
+                [low, high], tame.min() - np.ptp(tame) / 4, tame.max() + np.ptp(tame) / 4
+            )
+            values = values.clip(low, high)
+        gain = 1 if data.dimension == 1 else 0.85 / (high - low or 1.0)
+        shift = 0 if data.dimension == 1 else -gain * (low + high) / 2 - j
         jagged = "steps-post" if isinstance(data, Events) else "default"
-        ax.plot(_x(data, ticks), values, color=SKY, linewidth=0.9, drawstyle=jagged)
-        ax.plot(_x(data, edges), fitted, color="black", linewidth=1.2, drawstyle=style)
+        ax.plot(_x(data, ticks), gain * values + shift, color=SKY, linewidth=0.9, drawstyle=jagged)
+        ax.plot(_x(data, fit_ticks), gain * fit + shift, color="black", lw=1.2, drawstyle=style)
+        if len(wild):
+            marks = gain * np.interp(wild, ticks, values) + shift
+            ax.plot(_x(data, wild), marks, "x", color=PURPLE, ms=5, label=None if j else "outlier")
+        if sds is not None:
+            rows = np.union1d(fit_ticks, found.ticks)
+            middle = gain * fit[np.searchsorted(fit_ticks, rows, side="right") - 1] + shift
+            reach = 2 * gain * sds[np.searchsorted(found.ticks, rows, side="right"), j]
+            band: dict[str, Any] = {
+                "step": "post",
+                "color": GREY,
+                "alpha": 0.2,
+                "lw": 0,
+                "zorder": 3,
+            }
+            label = None if j else "± 2 standard deviations"
+            ax.fill_between(_x(data, rows), middle - reach, middle + reach, label=label, **band)
+    if len(wild) or sds is not None:
+        _legend(ax)
     if data.dimension > 1:
         every = data.dimension // 40 + 1
         names = [str(name) for name in data.names[::every]]
@@ -111,12 +151,12 @@ def _data(data: Observed, found: Findings, ax: Axes) -> None:
     elif isinstance(data, Events):
         ax.set_ylabel(f"events per {readable_unit(data)[0] or 'unit of time'}")
     else:
-        unnamed = "Z" if isinstance(data, Trajectory) else "value"
+        unnamed = "Z" if isinstance(data, Trajectory) and sds is None else "value"
         ax.set_ylabel(str(data.names[0] or unnamed), **_AS_TEXT)
 
 
-def _statistic(data: Observed, found: Findings, ax: Axes) -> None:
-    curve, threshold = found.curve, found.threshold
+def _statistic(fitted: Fitted, found: Findings, ax: Axes) -> None:
+    data, curve, threshold = fitted.data, found.curve, found.threshold
     assert curve is not None and threshold is not None
     kept = _thinned(curve.statistic)
     style = "steps-post" if isinstance(data, Events) else "default"
@@ -130,9 +170,9 @@ def _statistic(data: Observed, found: Findings, ax: Axes) -> None:
     _legend(ax)
 
 
-def _candidates(data: Observed, found: Findings, ax: Axes) -> None:
+def _candidates(fitted: Fitted, found: Findings, ax: Axes) -> None:
     assert found.candidates is not None
-    ticks, widths, _ = found.candidates
+    data, (ticks, widths, _) = fitted.data, found.candidates
     every = slice(None, None, len(ticks) // _MOST_DRAWN + 1)
     unit, per = readable_unit(data)
     per /= data.spacing

@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 
 from .._util import Array, between, storable, warn
+from ..calibrated.analysis import Analysis
 from ..calibrated.auto import estimate_noise
-from ..calibrated.findings import Findings
 from ..calibrated.intervals import intervals
-from ..calibrated.kinds import as_record
 from ..calibrated.known import KnownNoise
 from ..calibrated.noise import Noise
 from ..calibrated.options import ESTIMATED, Options
 from ..calibrated.record import Record
 from ..observations import Observed
 from ..observations.clock import plain_times
-from .display import as_html, as_text, headlines, short_table
+from .display import as_html, as_text, headlines, short_table, treatments
+from .fitted import Fitted
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -36,10 +36,9 @@ class Segmentation:
         The data that were analysed.
     """
 
-    def __init__(
-        self, data: Observed, widths: list[float], options: Options, found: Findings
-    ) -> None:
-        self.data, self._widths, self._options, self._found = data, widths, options, found
+    def __init__(self, data: Observed, options: Options, analysis: Analysis) -> None:
+        self.data, self._options, self._analysis = data, options, analysis
+        self._found, self._widths = analysis.found, analysis.widths
 
     @property
     def change_points(self) -> Array:
@@ -66,12 +65,32 @@ class Segmentation:
 
     @property
     def drifts(self) -> Array:
-        """The mean or the rate in each of the q + 1 segments, with shape (q + 1, p)."""
-        return self._record.pieces(self._found.ticks).drift / self.data.spacing
+        """The mean or the rate in each of the q + 1 segments, with shape (q + 1, p).
+
+        Outliers and seasons are left out. On a trend, these are the levels at mid-record.
+        """
+        return self._fitted.drifts() / self.data.spacing
+
+    @property
+    def outliers(self) -> Array:
+        """The rows that were treated as wild, on the scale of `change_points`."""
+        return np.array(self.data.position(self._fitted.outliers))
+
+    @property
+    def warnings(self) -> list[str]:
+        """The text of each `ModelWarning`: how the data contradict the model, and what to do."""
+        names: dict[str, list[str]] = {}
+        for j, remedy in self._analysis.misfits:
+            names.setdefault(remedy, []).append(repr(self.data.names[j]))
+        if self.data.dimension == 1:
+            return [f"The series {remedy}" for remedy in names]
+        return [f"Column {' and '.join(some[:5])} {remedy}" for remedy, some in names.items()]
 
     @property
     def covariances(self) -> Array:
         """Each segment's Σ of Assumption 2.1, as the intervals use it, with shape (q + 1, p, p)."""
+        if self._analysis.mean_changes is not None:
+            return self._fitted.covariances() / self.data.spacing
         record, noise = self._noise
         return (
             noise.covariances(noise.annotate(record.pieces(self._found.ticks))) / self.data.spacing
@@ -79,11 +98,11 @@ class Segmentation:
 
     @property
     def residuals(self) -> dict[Hashable, Array]:
-        """Each component's increments less their segment's mean, by name.
+        """Each component's increments less the fitted mean, by name. Outliers are left at 0.
 
         For events: the gaps within the segments, each over its segment's mean gap, less one.
         """
-        return dict(zip(self.data.names, self._record.residuals(self._found.ticks)))
+        return dict(zip(self.data.names, self._fitted.residuals()))
 
     @property
     def statistic(self) -> "xr.DataArray":
@@ -125,7 +144,7 @@ class Segmentation:
             if self._found.pulled_in:
                 words.append(f"{self._found.pulled_in} outlying value(s) pulled in")
             settings["noise"] = ", ".join(words)
-        return settings
+        return settings | treatments(self.data, self._analysis)
 
     def confidence_intervals(self, level: float = 0.95, *, simultaneous: bool = False) -> Array:
         """Return an interval for each change from Theorem 4.3, on the scale of `change_points`.
@@ -147,7 +166,8 @@ class Segmentation:
     def summary(self, level: float = 0.95, *, simultaneous: bool = False) -> pd.DataFrame:
         """Return a table with a row for each change. The options are for its intervals.
 
-        With several components, "jump" is that of the one that changed most clearly.
+        With several components, "jump" is that of the one that changed most clearly. For a change
+        in variance it is the jump in the variance, and the standard deviations stand beside it.
         """
         lower, upper = self._interval_ticks(level, simultaneous).T
         ticks, position = self._found.ticks, self.data.position
@@ -159,15 +179,14 @@ class Segmentation:
         if self.data.labelled:
             table |= {"time": self.change_times, "earliest": self._labels(lower)}
             table["latest"] = self._labels(upper)
-        jumps = np.diff(self.drifts, axis=0)
-        clearest = np.zeros(len(ticks), dtype=int)
+        changes, clearest = np.arange(len(ticks)), np.zeros(len(ticks), dtype=int)
         if self.data.dimension > 1:
-            if len(ticks):
-                variances = np.einsum("ijj->ij", self.covariances)
-                spread = np.sqrt(variances[1:] + variances[:-1]) + 1e-150
-                clearest = (abs(jumps) / spread).argmax(axis=1)
+            clearest = self._clearest() if len(ticks) else clearest
             table["component"] = [self.data.names[j] for j in clearest]
-        table["jump"] = jumps[np.arange(len(ticks)), clearest]
+        table["jump"] = self._jumps()[changes, clearest]
+        if self._analysis.mean_changes is not None:
+            sds = np.sqrt(np.einsum("ijj->ij", self.covariances))
+            table |= {"sd_before": sds[changes, clearest], "sd_after": sds[changes + 1, clearest]}
         table |= {"statistic": self._found.statistics, "p_value": self.p_values}
         return pd.DataFrame(table | {"bandwidth": self.bandwidths})
 
@@ -186,7 +205,9 @@ class Segmentation:
             name: ("change", plain_times(pd.Index(column))) for name, column in table.items()
         }
         variables["drift"] = ("segment", "component"), self.drifts
-        variables["jump"] = ("change", "component"), np.diff(self.drifts, axis=0)
+        variables["jump"] = ("change", "component"), self._jumps()
+        if len(self.outliers):
+            variables["outlier"] = "outliers", self.outliers
         attrs = self.settings | {"level": level, "simultaneous": int(simultaneous)}
         if len(self._widths) == 1:
             variables["statistic"] = self.statistic
@@ -219,7 +240,7 @@ class Segmentation:
         from .plots import plot_segmentation  # matplotlib is slow to import
 
         ends = np.empty((0, 2), int) if level is None else self._interval_ticks(level, False)
-        return plot_segmentation(self.data, self._found, ends, ax, kind)
+        return plot_segmentation(self._fitted, self._found, ends, ax, kind)
 
     def __repr__(self) -> str:
         return as_text(*self._shown())
@@ -229,20 +250,44 @@ class Segmentation:
 
     def _shown(self) -> tuple[list[str], pd.DataFrame]:
         lines = headlines(self.data, self._found, self.settings)
+        lines += [f"Warning: {message}" for message in self.warnings]
         return lines, short_table(self.data, self.summary())
 
+    def _jumps(self) -> Array:
+        in_mean = self._analysis.mean_changes is None
+        return np.diff(
+            self._fitted.drifts(offset=False) / self.data.spacing
+            if in_mean
+            else np.einsum("ijj->ij", self.covariances),
+            axis=0,
+        )
+
+    def _clearest(self) -> Array:
+        """Return for each change the component whose jump is largest for its noise."""
+        record, noise = self._noise
+        pieces = noise.annotate(record.pieces(self._found.ticks))
+        variances = np.einsum("ijj->ij", noise.covariances(pieces))
+        drifts = (
+            self._fitted.drifts(offset=False)
+            if self._analysis.mean_changes is None
+            else pieces.drift
+        )
+        spread = np.sqrt(variances[1:] + variances[:-1]) + 1e-150
+        return (abs(np.diff(drifts, axis=0)) / spread).argmax(axis=1)
+
     @property
-    def _record(self) -> Record:
-        return as_record(self.data)
+    def _fitted(self) -> Fitted:
+        return Fitted(self.data, self._analysis)
 
     @functools.cached_property
     def _noise(self) -> tuple[Record, Noise | KnownNoise]:
         """The noise for the intervals. The two windows' variances are too rough for those."""
-        if self._found.noise and self._found.record:
+        if self._found.noise:
             return self._found.record, self._found.noise
+        record = self._found.record
         if not isinstance(self._options.covariance, str):
-            return self._record, KnownNoise(self._record, self._options.covariance)
-        tamed, _ = self._record.tamed()
+            return record, KnownNoise(record, self._options.covariance)
+        tamed, _ = record.tamed()
         return tamed, estimate_noise(tamed, self._found.ticks, self._widths[0])
 
     def _interval_ticks(self, level: float, simultaneous: bool) -> Array:

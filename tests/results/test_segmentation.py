@@ -75,7 +75,7 @@ def test_covariances_are_per_unit_of_time(kind):
 
 def test_residuals():
     wiggle = np.tile([1.0, -1.0], 50)
-    result = mosum.segment(pd.Series(np.repeat([0, 9], 50) + wiggle, name="x"), 10)
+    result = mosum.segment(pd.Series(np.repeat([0, 9], 50) + wiggle, name="x"), 10, season=None)
     np.testing.assert_allclose(result.residuals["x"], wiggle)
     np.testing.assert_allclose(mosum.segment(mosum.Events([0, 1, 4]), 1).residuals[0], [-0.5, 0.5])
 

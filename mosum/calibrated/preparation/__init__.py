@@ -1,0 +1,1 @@
+"""Steps that take a real record to one for which the model holds."""

@@ -1,0 +1,96 @@
+"""Least squares for what runs under the steps: cycles, and a common slope."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from ..._util import Array
+
+_REFINEMENTS = 3  # Newton steps for a period, each of which squares its error
+# Tuned on steps on a trend: the level at which a change must hold beside a slope to help fit it.
+_BESIDE_A_SLOPE = 0.001
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """A pattern that repeats, as some `harmonics` of a `period` in units of the `clock`.
+
+    A period that was estimated has no `name`, and is refined in each fit unless it is `exact`.
+    """
+
+    clock: Array
+    period: float
+    harmonics: tuple[int, ...]
+    name: str = ""
+    exact: bool = True
+
+    def waves(self) -> Array:
+        """Return the cosine of each harmonic and then the sine of each, as columns."""
+        phase = np.outer(2 * np.pi / self.period * self.clock, self.harmonics)
+        return np.hstack([np.cos(phase), np.sin(phase)])
+
+
+def within(table: Array, changes: Array) -> Array:
+    """Subtract from each column its mean in each segment."""
+    edges = np.concatenate([[0], changes, [len(table)]]).astype(int)
+    lengths = np.diff(edges)
+    means = (np.add.reduceat(table, edges[:-1]).T / lengths).T
+    return table - np.repeat(means, lengths, axis=0)
+
+
+def regress(design: Array, values: Array) -> Array:
+    """Return least-squares coefficients. Columns that are empty or repeated get none."""
+    return np.linalg.lstsq(design.T @ design, design.T @ values, rcond=1e-10)[0]
+
+
+def fit_background(
+    table: Array, changes: Array, cycles: list[Cycle], line: Array | None
+) -> tuple[Array, Array]:
+    """Fit the cycles and a multiple of `line` beside the steps. Return the fit and the multiple."""
+    columns = [cycle.waves() for cycle in cycles] + ([] if line is None else [line[:, None]])
+    if not columns:
+        return np.zeros(table.shape), np.zeros(table.shape[1])
+    design = np.hstack(columns)
+    weights = regress(within(design, changes), within(table, changes))
+    return design @ weights, weights[-1] if line is not None else np.zeros(table.shape[1])
+
+
+def beside_a_slope(table: Array, changes: Array, line: Array) -> Array:
+    """Drop, weakest first, the changes that a common slope makes needless."""
+    bar, table = special.chdtri(table.shape[1], _BESIDE_A_SLOPE), table - table.mean(axis=0)
+    spread = within(table, changes).var(axis=0) + 1e-300
+    terms = line, line**2, table, line[:, None] * table
+    edges = np.concatenate([[0], changes, [len(table)]]).astype(int)
+    totals = [np.add.reduceat(term, edges[:-1]).reshape(len(edges) - 1, -1) for term in terms]
+    running = [np.vstack([0 * total[0], total.cumsum(axis=0)]) for total in totals]
+    kept = np.arange(len(edges))
+    while len(kept) > 2:
+        n = np.diff(edges[kept])[:, None]
+        t, tt, x, tx = (np.diff(total[kept], axis=0) for total in running)
+        reach = (tt - t**2 / n).sum()
+        slope, apart = (tx - t * x / n).sum(axis=0) / reach, np.diff(t / n, axis=0)
+        jumps = np.diff(x / n, axis=0) - slope * apart
+        scores = (jumps**2 / spread / (1 / n[:-1] + 1 / n[1:] + apart**2 / reach)).sum(axis=1)
+        if scores.min() >= bar:
+            break
+        kept = np.delete(kept, 1 + scores.argmin())
+    return edges[kept[1:-1]]
+
+
+def refine(cycle: Cycle, x: Array, changes: Array) -> Cycle:
+    """Improve an estimated period, beside the steps and a slope."""
+    middle = (cycle.clock - cycle.clock.mean()) / np.ptp(cycle.clock)
+    centred, count = within(x, changes), len(cycle.harmonics)
+    for _ in range(0 if cycle.exact else _REFINEMENTS):
+        waves = cycle.waves()
+        design = within(np.column_stack([waves, middle]), changes)
+        a, b = regress(design, centred)[: 2 * count].reshape(2, count) * cycle.harmonics
+        speed = waves[:, :count] @ b - waves[:, count:] @ a  # the pattern's derivative in the phase
+        size = np.linalg.norm(speed) or 1.0
+        drift = regress(np.column_stack([design, within(speed * middle / size, changes)]), centred)[
+            -1
+        ]
+        turns = np.clip(drift / size / (2 * np.pi), -0.25, 0.25)  # missed over the whole record
+        cycle = replace(cycle, period=1 / (1 / cycle.period + turns / np.ptp(cycle.clock)))
+    return cycle

@@ -1,0 +1,185 @@
+"""Prepare a series: fit seasons, a trend and wild values together with the changes."""
+
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._util import Array
+from ...observations.calendar import Calendar, Season
+from ..options import Options
+from ..series import SeriesRecord
+from ..several_bandwidths import default_bandwidths, several_bandwidths
+from . import coarse, seasons, wild
+from .fit import Cycle, beside_a_slope, fit_background, refine, within
+
+_AUXILIARY = Options(0.05, 0.75, "finite", "auto", "scaled", None, None)
+# Tuned on the standard signals: a search for steps that might explain a cycle is generous, and
+# does not put the cycle down to dependence.
+GENEROUS = replace(_AUXILIARY, alpha=0.2, covariance="mean")
+_MOST_ROUNDS = 5  # a guard: the changes and the background settle in two or three
+# Tuned on steps on a trend: the first slope is the median over lags of this share of the record.
+_FIRST_LAG = 0.1
+_ROUNDING = 4  # a choice: a period within two standard errors of a whole number is that number
+
+
+class Run(NamedTuple):
+    """Wild rows in a run, which are set aside for the search and then reported as a segment."""
+
+    start: int
+    stop: int
+    column: int
+    height: float
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """The series that is searched, and what was done to get it. Tables have shape (n, p)."""
+
+    record: SeriesRecord
+    background: Array | None = None  # the seasons and the trend that were subtracted
+    cycles: list[Cycle] = field(default_factory=list)
+    slopes: Array | None = None  # for each tick
+    outliers: list[int] = field(default_factory=list)
+    runs: list[Run] = field(default_factory=list)
+    filled: list[int] = field(default_factory=list)  # the columns that were filled forward
+    changes: Array | None = None  # with which all this was fitted
+
+
+def changes_of(table: Array, options: Options = _AUXILIARY, sloped: bool = False) -> Array:
+    """Return the changes of a table by the plain call's search."""
+    record = SeriesRecord.of_table(table, sloped)
+    return several_bandwidths(record, default_bandwidths(record), options).ticks
+
+
+def prepare(
+    record: SeriesRecord,
+    calendar: Calendar,
+    season: Season,
+    trend: bool,
+    unasked: bool,
+    shortest: float,
+) -> Prepared:
+    """Take out the seasons and the trend, and if `unasked` also repair fills and wild values.
+
+    The search that follows cannot resolve a segment of under `shortest` rows.
+    """
+    columns, floors, filled = list(record.components), [np.inf] * record.dimension, []
+    for j, x in enumerate(record.components if unasked else []):
+        floors[j] = wild.least_fence(x)
+        if (starts := coarse.reading_starts(x)) is not None:
+            columns[j] = coarse.unfill(x, starts, seed=j)
+            floors[j] = 3 * abs(columns[j] - x).max()  # what was added is not wild
+            filled.append(j)
+    table = np.array(columns).T if len(columns) > 1 else columns[0][:, None]
+    rows = calendar.rows
+    line = (rows - rows.mean()) / np.ptp(rows) if trend else None
+
+    cycles, rough, suspects = _first_look(table, calendar, season, line, floors)
+    if not (cycles or trend or any(len(s.rows) or s.cliff and shortest for s in suspects)):
+        return Prepared(SeriesRecord(columns) if filled else record, filled=filled)
+
+    changes = _first_changes(rough, cycles, line)
+    for _ in range(_MOST_ROUNDS if cycles or trend else 0):
+        cycles = [_refined(cycle, cycles, rough, changes) for cycle in cycles]
+        if line is not None:
+            seasonal = fit_background(rough, changes, cycles, line)[0]
+            changes = beside_a_slope(rough - seasonal, changes, line)
+        background, _ = fit_background(rough, changes, cycles, line)
+        earlier, changes = changes, changes_of(rough - background, sloped=trend)
+        if np.array_equal(earlier, changes):
+            break
+    background, slopes = fit_background(rough, changes, cycles, line)
+    adjusted, outliers, runs = table - background, set(), []
+    for j, found in enumerate(suspects):
+        if len(found.rows) or found.cliff:
+            levels = _levels(rough[:, j] - background[:, j], found.rows, changes)
+            column = adjusted[:, j]
+            bounds = wild.fence(column - levels, table.size, floors[j])
+            verdict = wild.judge(column - levels, found.rows, bounds)
+            outliers.update(verdict.outliers)
+            column[verdict.outliers] = levels[verdict.outliers]
+            for start, stop in verdict.runs:
+                runs.append(Run(start, stop, j, column[start:stop].mean()))
+                column[start:stop] = levels[start:stop]
+            for start, stop in wild.pulses(levels, changes, bounds, shortest):
+                runs.append(Run(start, stop, j, levels[start]))
+                levels[start:stop] = column[start:stop] = levels[start - 1 if start else stop]
+    return Prepared(
+        SeriesRecord.of_table(adjusted, trend),
+        background if cycles or trend else None,
+        cycles,
+        slopes / np.ptp(rows) if trend else None,
+        sorted(outliers),
+        runs,
+        filled,
+        changes,
+    )
+
+
+def _first_look(
+    table: Array, calendar: Calendar, season: Season, line: Array | None, floors: list[float]
+) -> tuple[list[Cycle], Array, list[wild.Suspects]]:
+    """Return the cycles, the table without its suspects, and those. Each can hide the other."""
+    steps = seasons.Steps(lambda x: changes_of(x[:, None], GENEROUS), sloped=line is not None)
+    rough = table
+    for _ in range(_MOST_ROUNDS):
+        cycles, before = seasons.find_cycles(rough, calendar, season, steps), rough
+        background = fit_background(rough, np.empty(0), cycles, line)[0] if cycles else 0
+        rough, suspects = _without_suspects(table, background, floors)
+        if rough is before or (abs(rough - before) <= before.std(axis=0)).all():
+            break
+    return cycles, rough, suspects
+
+
+def _without_suspects(
+    table: Array, background: Array | float, floors: list[float]
+) -> tuple[Array, list[wild.Suspects]]:
+    """Put the running median in the place of each suspect. That is good enough for a first fit."""
+    rest = table if np.isscalar(background) else table - background
+    suspects = [wild.suspect(x, table.size, least) for x, least in zip(rest.T, floors)]
+    if not any(len(found.rows) for found in suspects):
+        return table, suspects
+    rough = table.copy(order="F")
+    for j, (rows, medians, _) in enumerate(suspects):
+        rough[rows, j] = medians + (table[rows, j] - rest[rows, j])
+    return rough, suspects
+
+
+def _first_changes(table: Array, cycles: list[Cycle], line: Array | None) -> Array:
+    """Return changes that do not depend on a fitted slope, which would absorb a step."""
+    background, slopes = fit_background(table, np.empty(0), cycles, line)
+    rest = table - background
+    if line is not None:
+        lag = max(int(_FIRST_LAG * len(table)), 1)
+        rises = (rest[lag:] - rest[:-lag]) / (line[lag:] - line[:-lag])[:, None]
+        rest = rest - np.outer(line, np.median(rises, axis=0))
+    return changes_of(rest)
+
+
+def _refined(cycle: Cycle, cycles: list[Cycle], table: Array, changes: Array) -> Cycle:
+    """Refine a period on the column in which its cycle is largest, without the other cycles."""
+    if cycle.exact:
+        return cycle
+    others = [other for other in cycles if other is not cycle]
+    rest = table - fit_background(table, changes, others, None)[0]
+    share = fit_background(rest, changes, [cycle], None)[0].var(axis=0) / (
+        rest.var(axis=0) + 1e-300
+    )
+    x = rest[:, share.argmax()]
+    cycle = refine(cycle, x, changes)
+    whole = replace(cycle, period=max(round(cycle.period), 2))
+    free, rounded = (
+        within(x - fit_background(x[:, None], changes, [c], None)[0][:, 0], changes).var()
+        for c in (cycle, whole)
+    )
+    return whole if (rounded - free) * len(x) <= _ROUNDING * free else cycle
+
+
+def _levels(x: Array, suspects: Array, changes: Array) -> Array:
+    """Return each row's fitted level, to which the suspects do not contribute."""
+    starts = np.append(0, changes)
+    weights = np.ones(len(x))
+    weights[suspects] = 1e-9
+    means = np.add.reduceat(x * weights, starts) / np.add.reduceat(weights, starts)
+    return np.repeat(means, np.diff(starts, append=len(x)))
