@@ -81,6 +81,8 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
 
 def is_number(value: object) -> TypeGuard[float]:
     """Tell whether `value` is one real number. Booleans and durations are not."""
+    if type(value) in (int, float):  # the usual case, and far quicker to tell
+        return True
     return isinstance(value, numbers.Real) and not isinstance(value, bool | np.timedelta64)
 
 

@@ -14,7 +14,7 @@ from .options import ESTIMATED, Options
 from .preparation import coarse, wild
 from .preparation.misfit import misfit
 from .preparation.spread import spread_scores
-from .preparation.steps import Prepared, changes_of, prepare
+from .preparation.steps import Prepared, plain_search, prepare
 from .pruning import Fit, Pruner
 from .record import Record
 from .series import SeriesRecord
@@ -87,7 +87,7 @@ def _in_variance(
 ) -> Analysis:
     """Fit the mean, and search the sizes of the residuals. Their ranks tame the wild ones."""
     table = np.transpose(prepared.record.components)
-    means = changes_of(table) if prepared.changes is None else prepared.changes
+    means = plain_search(table).ticks if prepared.changes is None else prepared.changes
     levels = table - np.transpose(prepared.record.residuals(means))
     if not prepared.filled:
         table = np.transpose(record.components) - (

@@ -147,7 +147,7 @@ class Pruner:
         """Return the arguments of the least-squares searches in `cuts`."""
         path, cell = self._path
         edges = np.rint((changes - self.record.start) / cell)
-        edges = np.concatenate([[0], edges, [len(path) - 1]]).astype(np.int64)
+        edges = np.concatenate([[0], edges, [len(path) - 1]]).astype(np.intp)
         return path, edges, max(int(self.margin / cell), 1), self.rescaling(noise)
 
     @functools.cached_property

@@ -1,5 +1,6 @@
 """Where the rows of a series lie in time, and which periods that suggests."""
 
+import copy
 import functools
 from collections.abc import Iterable
 from typing import Literal
@@ -8,7 +9,7 @@ import numpy as np
 
 from .._util import Array, is_number, one_of
 from .clock import DAY, YEAR, Duration, duration_in_seconds, is_dated, seconds_since
-from .series import Series
+from .series import Increments, Series
 
 SeasonOption = Literal["auto"] | Duration | Iterable[Duration] | None
 Season = Literal["auto"] | list[tuple[str, float]] | None  # each period's name, and its cells
@@ -24,6 +25,7 @@ class Calendar:
         self._data = data
         self.seconds = 0.0  # of a cell, if the rows are dated
         self._times: Array | None = None
+        self._skips = isinstance(data, Increments) and data.dropped
         labels = data.labels
         if labels is None or not is_dated(labels):
             return
@@ -54,14 +56,27 @@ class Calendar:
         """The day, the week and the year in cells, if the rows are dated."""
         return [(name, length / self.seconds) for name, length in _PERIODS.items() if self.seconds]
 
+    def weekdays(self, period: float) -> Array | None:
+        """Return each row's day of the week, if the `period` is a week and a day has many rows."""
+        weekly = self._times is not None and np.isclose(period * self.seconds, 7 * DAY)
+        days = getattr(self._data.labels, "day_of_week", None) if weekly and period > 14 else None
+        return None if days is None else np.asarray(days)[: len(self.clock)]
+
     def evenly(self, x: Array) -> Array:
         """Return a column on the grid: each cell's mean, or a line across a gap."""
-        if self._times is None and self.clock[-1] == len(x) - 1:
+        if self._times is None and not self._skips:
             return x
         cells = np.rint(self.clock).astype(int)
         counts = np.bincount(cells)
         held = np.flatnonzero(counts)
         return np.interp(np.arange(len(counts)), held, np.bincount(cells, x)[held] / counts[held])
+
+    def coarser(self, size: int, count: int) -> "Calendar":
+        """Return the calendar of `count` sums, each of `size` cells."""
+        view = copy.copy(self)
+        view.seconds, view._times, view._skips = self.seconds * size, None, False
+        view.clock = view.rows = np.arange(count, dtype=float)
+        return view
 
     def read(self, season: SeasonOption) -> Season:
         """Check the option `season`, and convert its periods to cells."""

@@ -183,6 +183,11 @@ class Increments(Series):
         if self.labels is not None and (time is not None or not _numbers_rows(self.labels)):
             check_order(self.labels, self.position(np.arange(len(self.labels))))
 
+    @property
+    def dropped(self) -> bool:
+        """Whether rows with missing values were left out."""
+        return self._rows is not None
+
     def position(self, ticks: Array) -> Array:
         """Convert ticks to rows of the original data."""
         if self._rows is None:

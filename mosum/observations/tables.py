@@ -81,7 +81,10 @@ def read_table(data: Any, time: Any, cumulative: bool = False) -> Table:
     else:
         names, values = list(range(p)), np.asarray(data, dtype=float, order="F")
     offset = np.zeros(p)
-    if isinstance(data, pd.DataFrame) or data.dtype.kind in "iu":
+    if any(
+        kind.kind in "iuO"
+        for kind in (data.dtypes if isinstance(data, pd.DataFrame) else [data.dtype])
+    ):
         for j in np.flatnonzero((abs(values) >= 2**53).any(axis=0)):
             offset[j] = _centre_integers(pd.DataFrame(data).iloc[:, j], values[:, j])
     if p > 1 and n >= 20 and not cumulative and time is None:

@@ -20,8 +20,6 @@ def significant_maxima(
         end = sums.process.end - sums.h if continuous else None
         return epsilon_maxima(curve.times, curve.height, curve.statistic >= beta, least, end)
     radius = between("eta", eta, 0, 1) * sums.h
-    if curve.statistic.max() < beta:
-        return np.empty(0, dtype=int)
     peaks = eta_maxima(curve.times, curve.height, radius, tolerance, continuous)
     return peaks[curve.statistic[peaks] >= beta]
 
@@ -54,7 +52,7 @@ def eta_maxima(
         if alone:
             peaks.append(best)
         best = i
-    return np.array(peaks, dtype=np.int64)
+    return np.array(peaks, dtype=np.intp)
 
 
 def epsilon_maxima(

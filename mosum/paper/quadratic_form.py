@@ -5,7 +5,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from .._util import Array, compiled, inverse_root, one_of
+from .._util import Array, inverse_root, one_of, scalar
 from .scaling import Scaling
 from .statistic import MovingSums
 
@@ -80,9 +80,10 @@ def _full(sums: MovingSums, scaling: Scaling, rescaling: Array) -> tuple[Array, 
     return times, both
 
 
-@compiled
+@scalar
 def _add_square(difference: Array, weight: float, total: Array) -> None:
-    total += (weight * difference) ** 2
+    for i in range(len(total)):
+        total[i] += (weight * difference[i]) ** 2
 
 
 def solve_forms(vectors: Array, matrices: Array) -> Array:

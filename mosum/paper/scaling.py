@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._util import Array, compiled, covariance_matrix, inverse_root, one_of
+from .._util import Array, compiled, covariance_matrix, inverse_root, one_of, without_numba
 from .statistic import MovingSums
 
 Rule = Literal["mean", "min", "max"]
@@ -41,7 +41,9 @@ class Scaling:
 
     def add_share(self, j: int, difference: Array, h: float, total: Array) -> None:
         """Add component j's M² over its variance: its share of (3.7) if Â is diagonal."""
-        _add_share(difference, self.variances[j], h, total)
+        variance = self.variances[j]
+        each = variance if isinstance(variance, Array) else np.full(len(total), variance)
+        _add_share(difference, each, h, total)
 
     def rescaling(self) -> Array:
         """Return a matrix S, the same at all times, for which S M_t has about unit covariance."""
@@ -73,7 +75,15 @@ def _typical(variance: Array | float) -> float:
     return float(sample[len(sample) // 2] if len(sample) else variance.max() or 1.0)
 
 
+def _add_all_shares(difference: Array, variance: Array, h: float, total: Array) -> None:
+    with np.errstate(all="ignore"):  # 0/0 is NaN, which fmax takes for 0
+        total += np.minimum(np.fmax(difference**2 / (2 * h * variance), 0), CEILING)
+
+
+@without_numba(_add_all_shares)
 @compiled
-def _add_share(difference: Array, variance: Array | float, h: float, total: Array) -> None:
-    # 0/0 is NaN, which fmax takes for 0.
-    total += np.minimum(np.fmax(difference**2 / (2 * h * variance), 0.0), CEILING)
+def _add_share(difference: Array, variance: Array, h: float, total: Array) -> None:
+    for i in range(len(total)):
+        square = difference[i] ** 2
+        share = square / (2 * h * variance[i]) if square > 0 else 0.0
+        total[i] += share if share < CEILING else CEILING

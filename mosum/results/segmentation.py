@@ -98,7 +98,7 @@ class Segmentation:
 
     @property
     def residuals(self) -> dict[Hashable, Array]:
-        """Each component's increments less the fitted mean, by name. Outliers are left at 0.
+        """Each component's increments less the fitted mean, by name. Outliers are pulled in.
 
         For events: the gaps within the segments, each over its segment's mean gap, less one.
         """

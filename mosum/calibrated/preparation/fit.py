@@ -7,6 +7,7 @@ from scipy import special
 
 from ..._util import Array
 
+_EXACT = 1e-9  # derived: least squares keeps about this many digits
 _REFINEMENTS = 3  # Newton steps for a period, each of which squares its error
 # Tuned on steps on a trend: the level at which a change must hold beside a slope to help fit it.
 _BESIDE_A_SLOPE = 0.001
@@ -24,11 +25,15 @@ class Cycle:
     harmonics: tuple[int, ...]
     name: str = ""
     exact: bool = True
+    weekdays: Array | None = None  # of the rows, if each is to have a level of its own
 
     def waves(self) -> Array:
-        """Return the cosine of each harmonic and then the sine of each, as columns."""
+        """Return the cosine of each harmonic then the sine of each, and any weekdays."""
         phase = np.outer(2 * np.pi / self.period * self.clock, self.harmonics)
-        return np.hstack([np.cos(phase), np.sin(phase)])
+        days = [] if self.weekdays is None else [self.weekdays[:, None] == np.arange(6)]
+        columns = np.hstack([np.cos(phase), np.sin(phase), *days])
+        columns[:, 2 * len(self.harmonics) :] -= 1 / 7
+        return columns
 
 
 def within(table: Array, changes: Array) -> Array:
@@ -37,6 +42,16 @@ def within(table: Array, changes: Array) -> Array:
     lengths = np.diff(edges)
     means = (np.add.reduceat(table, edges[:-1]).T / lengths).T
     return table - np.repeat(means, lengths, axis=0)
+
+
+def subtract(table: Array, background: Array) -> Array:
+    """Subtract a fit. Where it is exact, keep its rounding errors from passing for changes."""
+    rest = table - background
+    for x, size in zip(rest.T, np.ptp(background, axis=0)):
+        starts = np.flatnonzero(abs(np.diff(x, prepend=np.inf)) > _EXACT * size)
+        if len(starts) < len(x) / 2:
+            x[:] = np.repeat(x[starts], np.diff(starts, append=len(x)))
+    return rest
 
 
 def regress(design: Array, values: Array) -> Array:
@@ -59,7 +74,7 @@ def fit_background(
 def beside_a_slope(table: Array, changes: Array, line: Array) -> Array:
     """Drop, weakest first, the changes that a common slope makes needless."""
     bar, table = special.chdtri(table.shape[1], _BESIDE_A_SLOPE), table - table.mean(axis=0)
-    spread = within(table, changes).var(axis=0) + 1e-300
+    spread = within(table, changes).var(axis=0) + _EXACT**2 * table.var(axis=0) + 1e-300
     terms = line, line**2, table, line[:, None] * table
     edges = np.concatenate([[0], changes, [len(table)]]).astype(int)
     totals = [np.add.reduceat(term, edges[:-1]).reshape(len(edges) - 1, -1) for term in terms]

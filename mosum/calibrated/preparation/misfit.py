@@ -4,7 +4,7 @@ import numpy as np
 
 from ..._util import Array
 from .fit import beside_a_slope, within
-from .steps import GENEROUS, changes_of
+from .steps import GENEROUS, plain_search
 
 # Tuned on staircases without noise: a column that never turns back and moves this often is a total.
 _FEWEST_MOVES = 20
@@ -17,7 +17,7 @@ _WALK_BAR, _ROWS_FOR_ONE, _CHANGE_GAIN = 10, 60, 11
 # and needs at most a third of the steps. Its sum of squares, in variances, may exceed that of the
 # steps by 5.5 for each step that it saves, less 7: steps that are real gain more.
 _SLOPE_BAR, _STEPS_LEFT, _STEP_GAIN, _TREND_BAR = 20, 1 / 3, 5.5, 7
-_FEWEST_ROWS, _SAMPLE = 20, 5000
+_FEWEST_ROWS, _SAMPLE = 20, 5000  # a choice: too few rows to judge, and plenty
 
 TOTAL = (
     "never turns back, so it seems to be a running total or a list of times. For a running total, "
@@ -65,8 +65,8 @@ def _is_walk(x: Array, changes: Array) -> bool:
         return False
     rest = within(x, changes)
     left = rest[1:] @ rest[1:] - (rest[1:] @ rest[:-1]) ** 2 / (rest[:-1] @ rest[:-1] + 1e-300)
-    gain = len(x) * np.log(np.var(np.diff(x)) * (len(x) - 1) / max(left, 1e-300))
-    return gain < min(_WALK_BAR, len(x) / _ROWS_FOR_ONE) + _CHANGE_GAIN * len(changes)
+    bar = min(_WALK_BAR, len(x) / _ROWS_FOR_ONE) + _CHANGE_GAIN * len(changes)
+    return np.var(np.diff(x)) * (len(x) - 1) < left * np.exp(bar / len(x))
 
 
 def _has_trend(x: Array, changes: Array) -> bool:
@@ -75,7 +75,9 @@ def _has_trend(x: Array, changes: Array) -> bool:
     blurred = (changes[:, None] // size + np.arange(1 + (size > 1))).ravel()
     changes = np.unique(blurred[(blurred > 0) & (blurred < len(x))])
     # Changes that the search has missed look like a slope too, so search again, generously.
-    return _line_is_better(x, changes) and _line_is_better(x, changes_of(x[:, None], GENEROUS))
+    return _line_is_better(x, changes) and _line_is_better(
+        x, plain_search(x[:, None], GENEROUS).ticks
+    )
 
 
 def _line_is_better(x: Array, steps: Array) -> bool:

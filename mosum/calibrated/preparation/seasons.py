@@ -10,26 +10,31 @@ from scipy import fft, special
 
 from ..._util import Array
 from ...observations.calendar import Calendar, Season
+from ..diagnostics import block_sums
 from .fit import Cycle, fit_background, refine, regress, within
 
 # A choice: the chance of a false line, in the whole periodogram and for each calendar period.
 _LEVEL = 0.001
 # Tuned on dependent noise: a line is compared with the median of up to this many on either side.
 _SIDE = 20
+_BANDS = 24  # a choice: each of these many bands of frequencies puts forward its highest ordinate
 # Tuned on faint sines and on "teeth10": the level at which a cycle must show between steps.
 _CURVED = 0.02
 # Tuned on pure sines, whose own leakage keeps their ratio under 40 until they are taken out.
 _WORTH_FITTING = 15
 # A choice: a period must repeat this often to be found, and a calendar period nearly twice.
 _FEWEST_REPEATS, _FEWEST_KNOWN = 3.5, 1.9
-# Tuned on the standard signals: with fewer repeats, a few steps can pass for a calendar cycle.
-_SURELY_CALENDAR = 5
+_FEW_REPEATS = 8  # tuned on a few years of daily values, and a few weeks of hourly ones
+_SAME_PHASE = 0.015  # a choice: this share of a period is two hours in a week
 _MOST_CYCLES, _MOST_HARMONICS, _MOST_NUMBERS = 4, 100, 2e7  # guards on time and memory
 # Tuned for speed: shapes are compared at this many points in a period.
 _PHASES = 32
 # Derived from the search's margin: it cannot resolve a square wave with a shorter stretch.
 _SHORTEST_STRETCH = 4
-_FEWEST_ROWS = 16
+_NOTHING = 1e-14  # derived: this share of the variance is rounding error
+_FEWEST_ROWS = 16  # a choice: a shorter periodogram has no background
+# Tuned for speed: a long column is first seen in views of this many sums, each this much coarser.
+_GLANCE, _ZOOM = 4096, 256
 
 
 class Steps(NamedTuple):
@@ -46,12 +51,12 @@ class Spectrum:
         even = calendar.evenly(x)
         self.cells, self.size = len(even), fft.next_fast_len(2 * len(even), real=True)
         even = even - even.mean()
+        self.rounding = _NOTHING * len(even) * even.var() + 1e-300
         # Tie the two ends together, or a trend would leak into every frequency.
         ends = max(len(even) // 10, 1)
         slope = (even[-ends:].mean() - even[:ends].mean()) / (len(even) - ends)
         even -= slope * (np.arange(len(even)) - (len(even) - 1) / 2)
         self.power = abs(fft.rfft(even, self.size)) ** 2
-        self.rounding = 1e-20 * self.power.max() + 1e-300
 
     def place(self, frequencies: Array) -> Array:
         """Return where these frequencies, in cycles per cell, lie in the periodogram."""
@@ -72,7 +77,8 @@ class Spectrum:
     def peaks(self) -> Array:
         """Return the place of the highest ordinate in each of some bands, strongest first."""
         first = math.ceil(_FEWEST_REPEATS * self.size / self.cells)
-        edges = np.unique(np.geomspace(first, len(self.power), _PHASES).astype(int))
+        growth = (len(self.power) / first) ** (1 / _BANDS)
+        edges = sorted({int(first * growth**k + 0.5) for k in range(_BANDS + 1)})
         places = np.array([a + self.power[a:b].argmax() for a, b in zip(edges, edges[1:])], int)
         return places[np.argsort(-self.power[places])]
 
@@ -87,10 +93,11 @@ def find_cycles(table: Array, calendar: Calendar, season: Season, steps: Steps) 
     if season is None or season == "auto" and len(table) < _FEWEST_ROWS:
         return []
     shared: dict[float, Cycle] = {}  # by their turns over the record; within a quarter they are one
+    level = _LEVEL / table.shape[1]
     for x in table.T:
-        for cycle in _cycles_of(
-            _without_cliffs(x), calendar, season, _LEVEL / table.shape[1], steps
-        ):
+        if season == "auto" and len(x) > 4 * _GLANCE and not _glance(x, calendar, level, steps):
+            continue
+        for cycle in _cycles_of(_without_cliffs(x), calendar, season, level, steps):
             turns = np.ptp(calendar.clock) / cycle.period
             turns = next((other for other in shared if abs(other - turns) < 0.25), turns)
             first = shared.get(turns, cycle)
@@ -100,18 +107,30 @@ def find_cycles(table: Array, calendar: Calendar, season: Season, steps: Steps) 
     return list(shared.values())
 
 
+def _glance(x: Array, calendar: Calendar, level: float, steps: Steps) -> bool:
+    """Tell whether the start of a long column, or means of ever more of its cells, show a cycle."""
+    even, sizes = calendar.evenly(x), [1]
+    while len(even) // sizes[-1] > _GLANCE + _GLANCE // 2:
+        sizes.append(min(sizes[-1] * _ZOOM, -(-len(even) // _GLANCE)))
+    for size in sizes:
+        view = _without_cliffs(block_sums(even[: size * _GLANCE], size))
+        if next(_cycles_of(view, calendar.coarser(size, len(view)), "auto", level, steps), None):
+            return True
+    return False
+
+
 def _cycles_of(
     x: Array, calendar: Calendar, season: Season, level: float, steps: Steps
 ) -> Iterator[Cycle]:
     """Yield one column's cycles, and take each out before looking for the next."""
-    spectrum = Spectrum(x, calendar)
+    spectrum, nothing = Spectrum(x, calendar), _NOTHING * x.var()
     for name, period in season if isinstance(season, list) else calendar.periods:
-        plain = Cycle(calendar.clock, period, (1,), name)
+        plain = Cycle(calendar.clock, period, (1,), name, weekdays=calendar.weekdays(period))
         if season != "auto" or _is_shown(x, plain, calendar, spectrum, level, steps):
             yield (cycle := _shape(x, plain, calendar, spectrum))
             spectrum = Spectrum(x := x - _pattern(x, cycle), calendar)
     for _ in range(_MOST_CYCLES if season == "auto" else 0):
-        if not (found := _unknown(x, calendar, spectrum, level, steps)):
+        if x.var() <= nothing or not (found := _unknown(x, calendar, spectrum, level, steps)):
             return
         yield found
         spectrum = Spectrum(x := x - _pattern(x, found), calendar)
@@ -126,15 +145,35 @@ def _is_shown(
         return False
     places = spectrum.place(np.arange(1, min(int(cycle.period / 2), 3) + 1) / cycle.period)
     background, counts = spectrum.background(places)
-    bars = np.minimum(critical_ratio(counts, level / len(places)), _WORTH_FITTING)
-    if not (spectrum.power[places] > bars * background).any():
+    bars = critical_ratio(counts, level / len(places))
+    if (spectrum.power[places] > np.minimum(bars, _WORTH_FITTING) * background).any():
+        rest = x - _pattern(x, _shape(x, cycle, calendar, spectrum))
+        if (spectrum.power[places] > bars * Spectrum(rest, calendar).background(places)[0]).any():
+            return True
+    # With few repeats, a line has hardly any background to be judged by. Then the cycle must
+    # explain a change for each repeat, and more than one false pair could.
+    enough = max(repeats, 3)
+    if repeats >= _FEW_REPEATS or len(changes := steps.find(x)) < enough:
         return False
-    cycle = _shape(x, cycle, calendar, spectrum)
-    if repeats < _SURELY_CALENDAR:  # too few ordinates lie below the line to judge it by
-        return _is_curved(x, cycle, steps, square=False)
-    background, counts = Spectrum(x - _pattern(x, cycle), calendar).background(places)
-    shown = spectrum.power[places] > critical_ratio(counts, level / len(places)) * background
-    return bool(shown.any())
+    if recurring(changes, [cycle]).sum() >= max(enough, len(changes) / 2):
+        return True
+    rest = x - _pattern(x, _shape(x, cycle, calendar, spectrum))
+    return len(changes) - len(steps.find(rest)) >= enough
+
+
+def is_long(cycle: Cycle) -> bool:
+    """Tell whether the record holds only a few repeats of a calendar cycle."""
+    return bool(cycle.name) and np.ptp(cycle.clock) < _FEW_REPEATS * cycle.period
+
+
+def recurring(changes: Array, cycles: list[Cycle]) -> Array:
+    """Tell which changes come back in every repeat of a long cycle, as weekends do."""
+    back = np.zeros(len(changes), bool)
+    for cycle in filter(is_long, cycles):
+        turns = np.subtract.outer(cycle.clock[changes], cycle.clock[changes]) / cycle.period
+        alike = abs(turns - np.rint(turns)) <= _SAME_PHASE
+        back |= alike.sum(axis=1) >= max(np.ptp(cycle.clock) // cycle.period, 2)
+    return back
 
 
 def _unknown(
@@ -148,13 +187,21 @@ def _unknown(
         return None
     place = places[:1]
     cycle = Cycle(calendar.clock, spectrum.size / place[0], (1,), exact=False)
-    if not _is_curved(x, cycle, steps, square=True):
+    if not _is_curved(x, cycle, steps):
         return None
     cycle = refine(cycle, x, np.empty(0))
     background, counts = Spectrum(x - _pattern(x, cycle), calendar).background(place)
     if spectrum.power[place] < critical_ratio(np.maximum(counts, _SIDE), level) * background:
         return None
     return refine(_shape(x, cycle, calendar, spectrum), x, np.empty(0))
+
+
+def with_more_harmonics(cycles: list[Cycle], residuals: Array, calendar: Calendar) -> list[Cycle]:
+    """Add the harmonics that show in the residuals, now that no steps drown them."""
+    for x in residuals.T if cycles else []:
+        spectrum = Spectrum(x, calendar)
+        cycles = [_shape(x, cycle, calendar, spectrum) for cycle in cycles]
+    return cycles
 
 
 def _shape(x: Array, cycle: Cycle, calendar: Calendar, spectrum: Spectrum) -> Cycle:
@@ -166,7 +213,7 @@ def _shape(x: Array, cycle: Cycle, calendar: Calendar, spectrum: Spectrum) -> Cy
     chosen: tuple[int, ...] = ()
     while True:  # strong harmonics hide weak ones, until they are taken out
         strong = harmonics[spectrum.power[places] > math.log(len(x)) * background].tolist()
-        before, chosen = chosen, tuple(sorted({1, *chosen, *strong}))
+        before, chosen = chosen, tuple(sorted({*cycle.harmonics, *strong}))
         cycle = replace(cycle, harmonics=chosen)
         if chosen == before:
             break
@@ -180,13 +227,13 @@ def _pattern(x: Array, cycle: Cycle) -> Array:
     return fitted[:, 0] - slope[0] * line
 
 
-def _is_curved(x: Array, cycle: Cycle, steps: Steps, square: bool) -> bool:
+def _is_curved(x: Array, cycle: Cycle, steps: Steps) -> bool:
     """Tell whether the cycle still shows between the changes, and those of a square wave."""
     size = max(int(cycle.period * len(x) / np.ptp(cycle.clock)) // _PHASES, 1)
     x, clock = (v[: len(v) // size * size].reshape(-1, size).mean(axis=1) for v in (x, cycle.clock))
     cycle = replace(cycle, clock=clock, harmonics=(1, 2) if cycle.period > 5 else (1,))
     cycle = refine(cycle, x, np.empty(0))
-    rivals = [_square_wave] if square and cycle.period >= 2 * _SHORTEST_STRETCH else []
+    rivals = [_square_wave] if cycle.period >= 2 * _SHORTEST_STRETCH else []
     rivals.append(lambda x, cycle: steps.find(x))
     return all(_shows_between(x, cycle, r(x, cycle), steps.sloped, size > 1) for r in rivals)
 

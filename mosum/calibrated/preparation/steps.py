@@ -7,11 +7,12 @@ import numpy as np
 
 from ..._util import Array
 from ...observations.calendar import Calendar, Season
+from ..findings import Findings
 from ..options import Options
 from ..series import SeriesRecord
 from ..several_bandwidths import default_bandwidths, several_bandwidths
 from . import coarse, seasons, wild
-from .fit import Cycle, beside_a_slope, fit_background, refine, within
+from .fit import Cycle, beside_a_slope, fit_background, refine, regress, subtract, within
 
 _AUXILIARY = Options(0.05, 0.75, "finite", "auto", "scaled", None, None)
 # Tuned on the standard signals: a search for steps that might explain a cycle is generous, and
@@ -20,6 +21,10 @@ GENEROUS = replace(_AUXILIARY, alpha=0.2, covariance="mean")
 _MOST_ROUNDS = 5  # a guard: the changes and the background settle in two or three
 # Tuned on steps on a trend: the first slope is the median over lags of this share of the record.
 _FIRST_LAG = 0.1
+_CERTAIN = 0.003  # tuned on 5% outliers: the p-value of a change that wild values may lean on
+_AROUND = (
+    25  # a choice: a run takes the level of these many rows on either side, not of a stray few
+)
 _ROUNDING = 4  # a choice: a period within two standard errors of a whole number is that number
 
 
@@ -46,10 +51,10 @@ class Prepared:
     changes: Array | None = None  # with which all this was fitted
 
 
-def changes_of(table: Array, options: Options = _AUXILIARY, sloped: bool = False) -> Array:
+def plain_search(table: Array, options: Options = _AUXILIARY, sloped: bool = False) -> Findings:
     """Return the changes of a table by the plain call's search."""
     record = SeriesRecord.of_table(table, sloped)
-    return several_bandwidths(record, default_bandwidths(record), options).ticks
+    return several_bandwidths(record, default_bandwidths(record), options)
 
 
 def prepare(
@@ -72,48 +77,47 @@ def prepare(
             floors[j] = 3 * abs(columns[j] - x).max()  # what was added is not wild
             filled.append(j)
     table = np.array(columns).T if len(columns) > 1 else columns[0][:, None]
-    rows = calendar.rows
-    line = (rows - rows.mean()) / np.ptp(rows) if trend else None
+    line = (calendar.rows - calendar.rows.mean()) / np.ptp(calendar.rows) if trend else None
 
     cycles, rough, suspects = _first_look(table, calendar, season, line, floors)
     if not (cycles or trend or any(len(s.rows) or s.cliff and shortest for s in suspects)):
         return Prepared(SeriesRecord(columns) if filled else record, filled=filled)
 
-    changes = _first_changes(rough, cycles, line)
+    found = _first_fit(rough, cycles, line)
+    changes = found.ticks
     for _ in range(_MOST_ROUNDS if cycles or trend else 0):
+        earlier = found.ticks
+        changes = earlier[~seasons.recurring(earlier, cycles)]
         cycles = [_refined(cycle, cycles, rough, changes) for cycle in cycles]
+        rest = rough - fit_background(rough, changes, cycles, line)[0]
+        cycles = seasons.with_more_harmonics(cycles, within(rest, changes), calendar)
         if line is not None:
-            seasonal = fit_background(rough, changes, cycles, line)[0]
-            changes = beside_a_slope(rough - seasonal, changes, line)
+            changes = beside_a_slope(rest, changes, line)
         background, _ = fit_background(rough, changes, cycles, line)
-        earlier, changes = changes, changes_of(rough - background, sloped=trend)
-        if np.array_equal(earlier, changes):
+        found = plain_search(subtract(rough, background), sloped=trend)
+        if np.array_equal(earlier, found.ticks):
             break
     background, slopes = fit_background(rough, changes, cycles, line)
-    adjusted, outliers, runs = table - background, set(), []
-    for j, found in enumerate(suspects):
-        if len(found.rows) or found.cliff:
-            levels = _levels(rough[:, j] - background[:, j], found.rows, changes)
-            column = adjusted[:, j]
-            bounds = wild.fence(column - levels, table.size, floors[j])
-            verdict = wild.judge(column - levels, found.rows, bounds)
+    adjusted, outliers, runs = subtract(table, background), set(), []
+    # A value that is put at its level supports the change that made this level, true or false.
+    certain = found.ticks[found.p_values < _CERTAIN]
+    for j, own in enumerate(suspects):
+        if len(own.rows) or own.cliff:
+            levels = _levels(rough[:, j] - background[:, j], own.rows, certain)
+            bounds = wild.fence(adjusted[:, j] - levels, table.size, floors[j])
+            verdict = wild.judge(adjusted[:, j] - levels, own.rows, bounds)
+            spans = verdict.runs + wild.pulses(levels, certain, bounds, shortest)
             outliers.update(verdict.outliers)
-            column[verdict.outliers] = levels[verdict.outliers]
-            for start, stop in verdict.runs:
-                runs.append(Run(start, stop, j, column[start:stop].mean()))
-                column[start:stop] = levels[start:stop]
-            for start, stop in wild.pulses(levels, changes, bounds, shortest):
-                runs.append(Run(start, stop, j, levels[start]))
-                levels[start:stop] = column[start:stop] = levels[start - 1 if start else stop]
+            runs += _set_aside(adjusted[:, j], j, levels, verdict.outliers, spans, bounds.sd)
     return Prepared(
         SeriesRecord.of_table(adjusted, trend),
         background if cycles or trend else None,
         cycles,
-        slopes / np.ptp(rows) if trend else None,
+        slopes / np.ptp(calendar.rows) if trend else None,
         sorted(outliers),
         runs,
         filled,
-        changes,
+        found.ticks,
     )
 
 
@@ -121,11 +125,14 @@ def _first_look(
     table: Array, calendar: Calendar, season: Season, line: Array | None, floors: list[float]
 ) -> tuple[list[Cycle], Array, list[wild.Suspects]]:
     """Return the cycles, the table without its suspects, and those. Each can hide the other."""
-    steps = seasons.Steps(lambda x: changes_of(x[:, None], GENEROUS), sloped=line is not None)
+    steps = seasons.Steps(
+        lambda x: plain_search(x[:, None], GENEROUS).ticks, sloped=line is not None
+    )
     rough = table
     for _ in range(_MOST_ROUNDS):
         cycles, before = seasons.find_cycles(rough, calendar, season, steps), rough
-        background = fit_background(rough, np.empty(0), cycles, line)[0] if cycles else 0
+        fitted = cycles or line is not None
+        background = fit_background(rough, np.empty(0), cycles, line)[0] if fitted else 0
         rough, suspects = _without_suspects(table, background, floors)
         if rough is before or (abs(rough - before) <= before.std(axis=0)).all():
             break
@@ -146,15 +153,26 @@ def _without_suspects(
     return rough, suspects
 
 
-def _first_changes(table: Array, cycles: list[Cycle], line: Array | None) -> Array:
-    """Return changes that do not depend on a fitted slope, which would absorb a step."""
-    background, slopes = fit_background(table, np.empty(0), cycles, line)
-    rest = table - background
+def _first_fit(table: Array, cycles: list[Cycle], line: Array | None) -> Findings:
+    """Return first changes. A long cycle may absorb a step, so also start from the other end."""
+    starts, short = [np.empty(0, int)], [c for c in cycles if not seasons.is_long(c)]
+    if len(short) < len(cycles):
+        rest = table - fit_background(table, starts[0], short, line)[0]
+        changes = plain_search(rest, GENEROUS).ticks
+        starts.append(changes[~seasons.recurring(changes, cycles)])
+    fits = [_fit_from(table, changes, cycles, line) for changes in starts]
+    return min(fits, key=lambda found: len(found.ticks))
+
+
+def _fit_from(table: Array, changes: Array, cycles: list[Cycle], line: Array | None) -> Findings:
+    """Search without the background. Its slope is a median: least squares would absorb a step."""
+    background, _ = fit_background(table, changes, cycles, line)
     if line is not None:
         lag = max(int(_FIRST_LAG * len(table)), 1)
+        rest = table - background
         rises = (rest[lag:] - rest[:-lag]) / (line[lag:] - line[:-lag])[:, None]
-        rest = rest - np.outer(line, np.median(rises, axis=0))
-    return changes_of(rest)
+        background = background + np.outer(line, np.median(rises, axis=0))
+    return plain_search(subtract(table, background))
 
 
 def _refined(cycle: Cycle, cycles: list[Cycle], table: Array, changes: Array) -> Cycle:
@@ -162,7 +180,13 @@ def _refined(cycle: Cycle, cycles: list[Cycle], table: Array, changes: Array) ->
     if cycle.exact:
         return cycle
     others = [other for other in cycles if other is not cycle]
-    rest = table - fit_background(table, changes, others, None)[0]
+    rest = table
+    if others:  # fitted beside this cycle, and taken out without it
+        waves = np.hstack([other.waves() for other in others])
+        weights = regress(
+            within(np.hstack([waves, cycle.waves()]), changes), within(table, changes)
+        )
+        rest = table - waves @ weights[: waves.shape[1]]
     share = fit_background(rest, changes, [cycle], None)[0].var(axis=0) / (
         rest.var(axis=0) + 1e-300
     )
@@ -174,6 +198,20 @@ def _refined(cycle: Cycle, cycles: list[Cycle], table: Array, changes: Array) ->
         for c in (cycle, whole)
     )
     return whole if (rounded - free) * len(x) <= _ROUNDING * free else cycle
+
+
+def _set_aside(
+    x: Array, j: int, levels: Array, outliers: list[int], spans: list[tuple[int, int]], sd: float
+) -> list[Run]:
+    """Put the wild rows of column j at the level around them, and return the runs."""
+    runs, rows = [], np.array(outliers, dtype=int)
+    x[rows] = levels[rows]
+    for start, stop in spans:
+        runs.append(Run(start, stop, j, x[start:stop].mean()))
+        around = np.r_[levels[max(start - _AROUND, 0) : start], levels[stop : stop + _AROUND]]
+        x[start:stop] = np.quantile(around, 0.5, method="lower")
+    x[rows] += sd * (-1) ** rows  # so that they neither lower the variance nor move the mean
+    return runs
 
 
 def _levels(x: Array, suspects: Array, changes: Array) -> Array:

@@ -32,15 +32,16 @@ _NEARER = (
     0.6  # tuned on short pulses: a row belongs to a wild neighbour from this share of its height
 )
 _SAMPLE = 2000  # tuned for speed: this many rows fix the deciles well enough
-_FEWEST_ROWS = 6
+_FEWEST_ROWS = 6  # derived: a median of five, and one row more
+_ROUNDING = 2e-15  # values this close, for their size, are equal
 
 
 class Fence(NamedTuple):
-    """How far below and above its level a value is wild, and the median size of a residual."""
+    """How far below and above its level a value is wild, and the scale of the other residuals."""
 
     low: float
     high: float
-    typical: float
+    sd: float
 
 
 class Suspects(NamedTuple):
@@ -76,19 +77,18 @@ def fence(residuals: Array, tests: int, least: float) -> Fence:
         skew = math.log(long / short) / decile
         long_side = long * math.expm1(min(skew * extreme, 100)) / math.expm1(skew * decile)
     low, high = (short_side, long_side) if below < above else (long_side, short_side)
-    typical = (below + above) / 2 / decile * special.ndtri(0.75)
-    return Fence(max(low, least), max(high, least), typical)
+    return Fence(max(low, least), max(high, least), (below + above) / 2 / decile)
 
 
 def least_fence(x: Array) -> float:
     """Return a distance within which nothing is wild, because the values are counts or coarse."""
-    moves = abs(np.diff(x[: 50 * _SAMPLE]))
-    rounding = 1e-9 * moves.max() + 8 * np.spacing(abs(x[0]))
-    real = moves[moves > rounding]
+    x = x[: 5 * _SAMPLE] if np.ptp(x[: 5 * _SAMPLE]) else x
+    moves = abs(np.diff(x))
+    real = moves[moves > _ROUNDING * abs(x[1:])]
     if not len(real):
         return math.inf
     if len(real) > (1 - _TIED) * len(moves):
-        return rounding
+        return float(np.median(real))  # so that a curve without noise has none
     unit, quartile = real.min(), np.quantile(real, 0.25, method="lower")
     multiples = real[real <= _LATTICE_STEPS * quartile] / unit
     on_lattice = abs(multiples - np.rint(multiples)).max() < 0.01
@@ -102,11 +102,14 @@ def suspect(x: Array, tests: int, least: float) -> Suspects:
     sample = np.arange(0, len(x), len(x) // _SAMPLE + 1)
     bounds = fence(x[sample] - _medians(x, sample, own=False), tests, least)
     # Only rows near a leap can stand out, and in a long record those are few.
-    moves = abs(np.diff(x))
+    moves = np.diff(x)
+    np.abs(moves, out=moves)
     leaps = np.flatnonzero(moves > _LEAP * min(bounds.low, bounds.high))
     if not len(leaps):
         return Suspects(leaps, np.empty(0))
-    rows = np.unique(np.clip(leaps[:, None] + np.arange(1 - REACH, 1 + REACH), 0, len(x) - 1))
+    near = np.zeros(len(x), bool)
+    near[np.clip(leaps[:, None] + np.arange(1 - REACH, 1 + REACH), 0, len(x) - 1)] = True
+    rows = np.flatnonzero(near)
     medians = _medians(x, rows, own=True)
     beyond = (x[rows] - medians > bounds.high) | (medians - x[rows] > bounds.low)
     cliff = bool(moves[leaps].max() > _CLIFF * max(bounds.low, bounds.high))
@@ -119,7 +122,7 @@ def judge(residuals: Array, suspects: Array, bounds: Fence) -> Verdict:
     for row in suspects.tolist():
         side = np.sign(residuals[row])
         limit = bounds.high if side > 0 else bounds.low
-        if abs(residuals[row]) > limit * _loudness(residuals, row, bounds.typical):
+        if abs(residuals[row]) > limit * _loudness(residuals, row, bounds.sd):
             spans.add(_extent(residuals, row, side, limit))
     joined: list[tuple[int, int]] = []
     for start, stop in sorted(spans):
@@ -163,11 +166,11 @@ def _medians(x: Array, rows: Array, own: bool) -> Array:
     return (near[:, reach - 1] + near[:, reach]) / 2
 
 
-def _loudness(residuals: Array, row: int, typical: float) -> float:
+def _loudness(residuals: Array, row: int, sd: float) -> float:
     """Return by what factor the noise beside a row exceeds the record's, if it clearly does."""
     sides = residuals[max(row - _NEARBY, 0) : row], residuals[row + 1 : row + 1 + _NEARBY]
     sizes = [np.sort(abs(side))[_NEARBY // 2] for side in sides if len(side) == _NEARBY]
-    ratio = max(sizes, default=0) / typical if typical else 0
+    ratio = max(sizes, default=0) / (special.ndtri(0.75) * sd) if sd else 0
     return _MARGIN * ratio if ratio > _LOUD else 1.0
 
 
