@@ -13,7 +13,8 @@ export JUPYTER_PREFER_ENV_PATH := 1
 # uv leaves the compiling of libraries to their first import, which must be allowed to keep it.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: book rerun test test-site test-lite test-plain test-coursework test-install stamps lint refresh lab bench clean
+.PHONY: book rerun test test-site test-lite test-plain test-coursework test-install test-assignment
+.PHONY: stamps lint refresh mutants pdf lab bench clean
 
 book: $(READY)  ## write _build/html, after running the chapters that are out of date
 	rm -rf _build/html _build/.doctrees _build/jupyter_execute
@@ -50,6 +51,12 @@ lint: $(READY)
 
 refresh: $(READY)  ## rerun the notebooks and store their outputs; ONLY=05 for one chapter
 	$(BIN)/python tools/chapters.py refresh $(ONLY)
+
+mutants: $(READY)  ## see that each theorem's check catches wrong formulas; ONLY=05 for one chapter
+	$(BIN)/python tools/mutate.py $(ONLY)
+
+pdf: book  ## print the book to _build/mosum-compendium.pdf
+	$(BIN)/python tools/pdf.py
 
 lab: $(READY)  ## open the chapters in JupyterLab
 	$(BIN)/jupyter lab notebooks

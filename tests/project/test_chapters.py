@@ -4,6 +4,7 @@ import re
 
 import chapters
 import editions
+import mutate
 import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
@@ -76,6 +77,13 @@ def test_nbval_sees_every_glued_value_and_verdict_and_the_copy_is_plain(path):
             assert not re.search("scrapbook|'check'", str(cell.outputs))
     prose = [cell.source for cell in reader_copy(chapter).cells if cell.cell_type == "markdown"]
     assert re.findall(r"\{[\w:-]+\}`|```\{|:::|^:\w+:", "\n".join(prose), re.MULTILINE) == []
+
+
+def test_each_mutant_still_applies_and_names_a_check_of_its_chapter():
+    for mutant in mutate.mutants():
+        compile(mutate.mutated(mutant), mutant["file"], "exec")
+        chapter = nbformat.read(chapters.chapters(mutant["chapter"])[0], 4)
+        assert mutant["source"] in [check["source"] for check in chapters.checks_in(chapter)]
 
 
 def test_binder_and_colab_appear_only_with_a_repository(monkeypatch):
