@@ -41,6 +41,9 @@ test-site: book  ## drive the built book in Chromium
 test-coursework: $(READY)  ## run the student notebooks with blank, wrong and right answers
 	$(BIN)/pytest -m coursework tests/project/test_coursework.py
 
+test-assignment: $(READY) .venv-assignment/.installed  ## mark submissions through nbgrader
+	$(BIN)/pytest -m assignment tests/project/test_assignment.py
+
 test-install: $(READY)  ## install a wheel, and the last commit by git URL, into empty environments
 	$(BIN)/python tools/check_install.py
 
@@ -77,4 +80,14 @@ $(READY): requirements.txt pyproject.toml
 .venv-bench/.installed: benchmarks/requirements.txt pyproject.toml
 	$(PYTHON) -m venv .venv-bench
 	.venv-bench/bin/python -m pip install --quiet --requirement benchmarks/requirements.txt --editable .
+	touch $@
+
+# So does nbgrader. What it shares with the project keeps the project's pins.
+GRADER := .venv-assignment/bin/python
+GRADER_NEEDS := --quiet --constraint requirements.txt --requirement assignment/requirements.txt --editable .
+.venv-assignment/.installed: assignment/requirements.txt requirements.txt pyproject.toml
+	$(PYTHON) -m venv .venv-assignment
+	$(GRADER) -m pip install --quiet --constraint requirements.txt uv \
+	  && $(GRADER) -m uv pip install --python $(GRADER) $(GRADER_NEEDS) \
+	  || $(GRADER) -m pip install $(GRADER_NEEDS)
 	touch $@

@@ -2,7 +2,7 @@ title: The MOSUM compendium
 author: the MOSUM compendium developers
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [".*", _build, benchmarks, dist, mosum, tests, tools, README.md]
+exclude_patterns: [".*", _build, assignment, benchmarks, dist, mosum, tests, tools, README.md]
 
 execute:
   execute_notebooks: "off"  # tools/editions.py runs each chapter whose stamp is out of date

@@ -40,6 +40,7 @@ parts:
   - caption: Appendices
     chapters:
       - file: book/teaching
+      - file: book/assignment
       - file: book/notation
       - file: book/contributing
       - file: book/references

@@ -1,5 +1,6 @@
 """The project as it is installed."""
 
+import ast
 import os
 import re
 import shutil
@@ -8,6 +9,7 @@ import sys
 import tomllib
 from pathlib import Path
 
+import nbformat
 import pytest
 import yaml
 from packaging.requirements import Requirement
@@ -21,7 +23,9 @@ ROOT = Path(__file__).parents[2]
 def test_conda_wraps_the_pins_and_the_pins_meet_the_requirements():
     conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     assert {"pip": ["--requirement requirements.txt", "--editable ."]} in conda
-    text = (ROOT / "requirements.txt").read_text()
+    text = "".join(
+        (ROOT / folder / "requirements.txt").read_text() for folder in (".", "assignment")
+    )
     assert "://" not in text
     pins = dict(re.findall(r"^([\w.-]+)==(\S+)", text, re.MULTILINE))
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
@@ -34,6 +38,15 @@ def test_conda_wraps_the_pins_and_the_pins_meet_the_requirements():
 def test_the_reference_lists_every_public_name():
     page = (ROOT / "book" / "api.md").read_text()
     assert [name for name in mosum.__all__ if not re.search(rf":: mosum\.{name}\b", page)] == []
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
+def test_each_function_in_a_visible_cell_has_a_docstring(path):
+    hidden = {"remove-cell", "remove-input"}
+    for cell in nbformat.read(path, 4).cells:
+        if cell.cell_type == "code" and hidden.isdisjoint(cell.metadata.get("tags", [])):
+            functions = [n for n in ast.parse(cell.source).body if isinstance(n, ast.FunctionDef)]
+            assert [node.name for node in functions if not ast.get_docstring(node)] == []
 
 
 def test_it_works_where_no_cache_can_be_written(tmp_path):
