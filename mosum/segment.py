@@ -186,7 +186,7 @@ def _analyse(
                 "or other unit, and segment the counts."
             )
         return analyse_events(EventRecord(data.times, data.start, data.end), widths, options)
-    record, calendar = SeriesRecord(data.components), Calendar(data)
+    record, calendar = SeriesRecord(data.increments), Calendar(data)
     return analyse_series(record, widths, options, calendar, calendar.read(season), trend, variance)
 
 

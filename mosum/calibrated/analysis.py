@@ -86,21 +86,19 @@ def _in_variance(
     record: SeriesRecord, prepared: Prepared, widths: list[float] | None, options: Options
 ) -> Analysis:
     """Fit the mean, and search the sizes of the residuals. Their ranks tame the wild ones."""
-    table = np.transpose(prepared.record.components)
+    table = prepared.record.table
     means = plain_search(table).ticks if prepared.changes is None else prepared.changes
     levels = table - np.transpose(prepared.record.residuals(means))
     if not prepared.filled:
-        table = np.transpose(record.components) - (
-            0 if prepared.background is None else prepared.background
-        )
-    scores = SeriesRecord.of_table(spread_scores(table - levels))
+        table = record.table - (0 if prepared.background is None else prepared.background)
+    scores = SeriesRecord(spread_scores(table - levels))
     prepared = replace(prepared, outliers=[], runs=[])
     return replace(search(scores, widths, options), prepared=prepared, mean_changes=means)
 
 
 def _with_runs(found: Findings, prepared: Prepared, options: Options) -> Findings:
     """Add the ends of each run of wild rows to the changes, and judge them as pruning would."""
-    table = np.transpose(prepared.record.components).copy()
+    table = prepared.record.table.copy(order="F")
     ends: dict[int, int] = {}  # each with the length of its run
     near = np.zeros(len(found.ticks), bool)
     for start, stop, j, height in prepared.runs:
@@ -109,7 +107,7 @@ def _with_runs(found: Findings, prepared: Prepared, options: Options) -> Finding
         near |= (start - wild.SHORTEST_SEGMENT < found.ticks) & (
             found.ticks < stop + wild.SHORTEST_SEGMENT
         )
-    record, kept = SeriesRecord.of_table(table), found.ticks[~near]
+    record, kept = SeriesRecord(table), found.ticks[~near]
     ticks = np.union1d(kept, list(ends)).astype(int)
     assert isinstance(found.noise, Noise)
     pruner = Pruner(record, wild.SHORTEST_SEGMENT, options.alpha)

@@ -1,7 +1,7 @@
 """Least-squares places for cuts, each between its two neighbours.
 
-The `edges` are rows of `path`, and include both of its ends. Sums of squares are taken after the
-`rescaling`, and cuts stay `margin` rows apart.
+The `edges` are columns of `path`, and include both of its ends. Sums of squares are taken after the
+`rescaling`, and cuts stay `margin` columns apart.
 """
 
 import numpy as np
@@ -18,59 +18,76 @@ _TIE = 1 + 1e-9  # gains this close differ by rounding alone
 def move_cuts(path: Array, edges: Array, margin: int, rescaling: Array) -> None:
     """Move each inner edge in turn to its best place."""
     for i in range(1, len(edges) - 1):
-        edges[i] = _best_cut(path, edges[i - 1], edges[i], edges[i + 1], margin, rescaling)
+        edges[i], _ = _best_cut(path, edges[i - 1], edges[i], edges[i + 1], margin, rescaling)
 
 
-@compiled
 def irreplaceable(path: Array, edges: Array, margin: int, rescaling: Array) -> Array:
     """Return the share of each cut's gain that no stronger neighbour could recover by moving."""
-    gains, shares = np.zeros(len(edges)), np.ones(len(edges))
-    for i in range(1, len(edges) - 1):
-        gains[i] = _gain(path, edges[i - 1], edges[i], edges[i + 1], rescaling)
-    for i in range(1, len(edges) - 1):
+    places, last = edges.tolist(), len(edges) - 1
+
+    def gain(low: int, t: int, high: int) -> float:
+        return _gains(path, low, high, t, 1, 1, rescaling)[0]
+
+    gains = [0.0, *(gain(*places[i - 1 : i + 2]) for i in range(1, last)), 0.0]
+    shares = np.ones(len(edges))
+    for i in range(1, last):
         for kept in i - 1, i + 1:
             if gains[kept] >= gains[i] > 0:
-                low, t, high = edges[min(i, kept) - 1], edges[kept], edges[max(i, kept) + 1]
-                best = _best_cut(path, low, t, high, margin, rescaling)
-                there = _gain(path, low, best, high, rescaling)
-                here = _gain(path, low, t, high, rescaling)
-                shares[i] = min(shares[i], 1 - (there - here) / gains[i])
+                low, t, high = places[min(i, kept) - 1], places[kept], places[max(i, kept) + 1]
+                _, there = _best_cut(path, low, t, high, margin, rescaling)
+                if there:
+                    shares[i] = min(shares[i], 1 - (there - gain(low, t, high)) / gains[i])
     return shares[1:-1]
 
 
 @compiled
-def _best_cut(path: Array, low: int, best: int, high: int, margin: int, rescaling: Array) -> int:
-    """Search a long stretch coarsely, then around its best. Without room, stay at `best`."""
-    first, last, stride = low + margin, high - margin, 0
-    while stride != 1 and first <= last:
+def _best_cut(
+    path: Array, low: int, best: int, high: int, margin: int, rescaling: Array
+) -> tuple[int, float]:
+    """Return a place and its gain. Search coarsely, then closely. Without room, stay at `best`."""
+    first, last, most = low + margin, high - margin, 0.0
+    while first <= last:
         stride = (last - first) // _POINTS + 1
-        gains = _gains(path, low, np.arange(first, last + 1, stride), high, rescaling)
+        gains = _gains(path, low, high, first, stride, (last - first) // stride + 1, rescaling)
         most = 0.0
         for k in range(len(gains)):
             if gains[k] > most * _TIE:
                 best, most = first + k * stride, gains[k]
+        if stride == 1:
+            break
         first, last = max(first, best - _STRIDES * stride), min(last, best + _STRIDES * stride)
-    return best
+    return best, most
 
 
+def _all_gains(
+    path: Array, low: int, high: int, first: int, stride: int, count: int, rescaling: Array
+) -> Array:
+    places = first + stride * np.arange(count)
+    shares = (places - low) / (high - low)
+    start, rise = path[:, low, None], path[:, high, None] - path[:, low, None]
+    bridges = rescaling @ (path[:, places] - start - shares * rise)
+    return (bridges**2).sum(axis=0) / (shares * (high - places))
+
+
+@without_numba(_all_gains)
 @compiled
-def _gain(path: Array, low: int, t: int, high: int, rescaling: Array) -> float:
-    """Return by how much a cut at t lowers the stretch's sum of squares. NumPy takes many t."""
-    share, total = (t - low) / (high - low), 0.0
+def _gains(
+    path: Array, low: int, high: int, first: int, stride: int, count: int, rescaling: Array
+) -> Array:
+    """Return by how much a cut at first, first + stride, ... lowers the sum of squares."""
+    work = np.empty((3, count))
+    gains, shares, bridge = work[0], work[1], work[2]
+    for i in range(count):
+        gains[i], shares[i], bridge[i] = 0.0, (first + i * stride - low) / (high - low), 0.0
     for j in range(len(rescaling)):
-        bridge = 0.0
         for k in range(len(rescaling)):
-            if rescaling[j, k] != 0:
-                chord = share * (path[high, k] - path[low, k])
-                bridge += rescaling[j, k] * (path[t, k] - path[low, k] - chord)
-        total += bridge**2
-    return total / (share * (high - t))
-
-
-@without_numba(_gain)
-@compiled
-def _gains(path: Array, low: int, places: Array, high: int, rescaling: Array) -> Array:
-    gains = np.empty(len(places))
-    for k in range(len(places)):
-        gains[k] = _gain(path, low, places[k], high, rescaling)
+            weight, z = rescaling[j, k], path[k]
+            if weight != 0:
+                start, rise, places = z[low], z[high] - z[low], z[first::stride]
+                for i in range(count):
+                    bridge[i] += weight * (places[i] - start - shares[i] * rise)
+        for i in range(count):
+            gains[i], bridge[i] = gains[i] + bridge[i] ** 2, 0.0
+    for i in range(count):
+        gains[i] /= shares[i] * (high - first - i * stride)
     return gains

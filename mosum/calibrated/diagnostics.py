@@ -42,7 +42,15 @@ def dot(x: Array, y: Array) -> float:
 
 def block_sums(x: Array, size: int) -> Array:
     """Add up consecutive blocks of `size` values."""
-    return x if size == 1 else np.einsum("ij->i", x[: len(x) // size * size].reshape(-1, size))
+    if size == 1:
+        return x
+    blocks = x[: len(x) // size * size].reshape(-1, size)
+    if size > _POOLED:
+        return np.einsum("ij->i", blocks)
+    sums = blocks[:, 0] + blocks[:, 1]  # NumPy is slow along so short an axis
+    for k in range(2, size):
+        sums += blocks[:, k]
+    return sums
 
 
 @compiled

@@ -11,7 +11,7 @@ from ..paper.counts import Counts, CountWindows, gap_moments
 from ..paper.statistic import MovingSums
 from ..paper.thresholds import Design
 from .noise import PRIOR, Components, Noise
-from .pieces import Pieces, centre, moments
+from .pieces import Column, Pieces
 from .record import FIRST_POINTS, Path, Record
 
 # Tuned on Poisson events: the narrowest window holds this many of each component, unless that is
@@ -45,7 +45,7 @@ class EventRecord(Counts, Record):
         drift, spread, freedom = np.empty((3, len(length), self.dimension))
         for j, times in enumerate(self.components):
             gaps, starts, stops = _gaps(times, changes)
-            mean, variance = moments(gaps, starts, stops)
+            mean, variance = Column(gaps).moments(starts, stops)
             drift[:, j] = (stops - starts + 1) / length[:, 0]
             spread[:, j] = variance / np.where(mean > 0, mean**2, 1)
             freedom[:, j] = np.where(mean > 0, np.maximum(stops - starts - 1, 0), 0)
@@ -55,8 +55,9 @@ class EventRecord(Counts, Record):
         residuals = []
         for times in self.components:
             gaps, starts, stops = _gaps(times, changes)
-            means, _ = moments(gaps, starts, stops)
-            residuals.append(centre(gaps, starts, stops, means, True))
+            means, _ = Column(gaps).moments(starts, stops)
+            parts = [gaps[a:b] / mean - 1 for a, b, mean in zip(starts, stops, means) if mean > 0]
+            residuals.append(np.concatenate([np.empty(0), *parts]))
         return residuals
 
     def plain_noise(self) -> Noise:
@@ -76,8 +77,8 @@ class EventRecord(Counts, Record):
     def path(self, margin: float) -> Path:
         gaps = max(self.length / self.grain / self.dimension, self.length / margin)
         cells = round(min(max(_CELLS * gaps, _FEWEST_CELLS), _MOST_CELLS))
-        path = self._counts(np.linspace(self.start, self.end, cells + 1) + self.tolerance).T
-        path[0] = 0
+        path = self._counts(np.linspace(self.start, self.end, cells + 1) + self.tolerance)
+        path[:, 0] = 0
         return Path(path, self.length / cells)
 
     def narrowest(self) -> float:

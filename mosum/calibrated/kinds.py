@@ -10,4 +10,4 @@ def as_record(data: Observed) -> Record:
     """Return the arrays of the observations, without their labels."""
     if isinstance(data, Events):
         return EventRecord(data.times, data.start, data.end)
-    return SeriesRecord(data.components)
+    return SeriesRecord(data.increments)

@@ -48,6 +48,7 @@ class Pruner:
         count = float(f"{record.length / record.grain:.2g}")
         shortest = float(f"{margin / record.grain:.2g}")
         self.search = Search(max(round(count), 2), max(round(shortest), 1), record.dimension)
+        self._last: tuple[Array, Noise | KnownNoise, Contrasts] | None = None
 
     def fit(
         self, candidates: Array, h: float, covariance: Covariance, stages: tuple[float, ...]
@@ -65,11 +66,13 @@ class Pruner:
             pieces = self.record.pieces(changes)  # to take out the components' units
             noise = replace(noise, spread=np.average(pieces.spread, 0, pieces.length[:, 0]))
         changes = self._relocate(changes, noise)
+        settled = False
         for stage in stages[1:] + (1.0,) * _MOST_ROUNDS:
-            if isinstance(covariance, str):
+            if isinstance(covariance, str) and not settled:
                 noise = estimate_noise(self.record, changes, h, covariance)
             before, changes = changes, self._prune(changes, noise, stage)
-            if len(before) == len(changes) and (stage == 1 or not len(changes)):
+            settled = len(before) == len(changes)
+            if settled and (stage == 1 or not len(changes)):
                 break
         return Fit(changes, noise)
 
@@ -78,17 +81,24 @@ class Pruner:
         if not len(fit.changes):
             return np.empty(0), np.empty(0)
         contrasts, q = self._contrasts(*fit), len(fit.changes)
-        cut = self.search.cut_tail(contrasts.cut, q) / CUT_SHARE
-        across = self.search.cut_tail(contrasts.across, q) / CUT_SHARE
-        bump = self.search.bump_tail(contrasts.bump) / (1 - CUT_SHARE)
-        pairs = np.r_[0, np.minimum(across, bump), 0]
-        return contrasts.cut, np.maximum(cut, np.maximum(pairs[:-1], pairs[1:])).clip(max=1)
+        tails = self.search.cut_tail(np.append(contrasts.cut, contrasts.across), q) / CUT_SHARE
+        p_values, across = tails[:q], tails[q:]
+        if q > 1:  # a change is no surer than the pair that it forms with either neighbour
+            pairs = np.minimum(across, self.search.bump_tail(contrasts.bump) / (1 - CUT_SHARE))
+            p_values = np.maximum(p_values, np.maximum(np.append(0, pairs), np.append(pairs, 0)))
+        return contrasts.cut, np.minimum(p_values, 1)
 
     def rescaling(self, noise: Noise | KnownNoise) -> Array:
         """Return the matrix S under which cuts minimise the sum of squares."""
         return np.eye(self.record.dimension) if self.raw else noise.rescaling()
 
     def _contrasts(self, changes: Array, noise: Noise | KnownNoise) -> Contrasts:
+        """Return the contrasts, which are often those that were last asked for."""
+        if self._last is None or self._last[0] is not changes or self._last[1] is not noise:
+            self._last = changes, noise, self._compare(changes, noise)
+        return self._last[2]
+
+    def _compare(self, changes: Array, noise: Noise | KnownNoise) -> Contrasts:
         pieces = noise.annotate(self.record.pieces(changes))
         cut = noise.contrast(pieces.rows(np.s_[:-1]), pieces.rows(np.s_[1:]))
         cut *= self.record.certainty(pieces)
@@ -117,7 +127,7 @@ class Pruner:
             # Two neighbours need a step across them or a real bump between them.
             false_pair = (across < cut_bar) & (bump < bump_bar)
             if not move:
-                false_pair |= np.diff(changes) < self.margin
+                false_pair |= changes[1:] - changes[:-1] < self.margin
             second_is_weaker = contrast[1:] < contrast[:-1]
             weak[:-1] |= false_pair & ~second_is_weaker
             weak[1:] |= false_pair & second_is_weaker
@@ -147,7 +157,7 @@ class Pruner:
         """Return the arguments of the least-squares searches in `cuts`."""
         path, cell = self._path
         edges = np.rint((changes - self.record.start) / cell)
-        edges = np.concatenate([[0], edges, [len(path) - 1]]).astype(np.intp)
+        edges = np.concatenate([[0], edges, [path.shape[1] - 1]]).astype(np.intp)
         return path, edges, max(int(self.margin / cell), 1), self.rescaling(noise)
 
     @functools.cached_property

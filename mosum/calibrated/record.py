@@ -1,6 +1,7 @@
 """What the steps ask of the data. `SeriesRecord` and `EventRecord` answer, each in its way."""
 
 from abc import abstractmethod
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ FIRST_POINTS = 32
 
 
 class Path(NamedTuple):
-    """Z on a grid, up to a straight line, and the grid's step in ticks."""
+    """Z on a grid, up to a straight line, with a row for each component; and the step in ticks."""
 
     values: Array
     cell: float
@@ -66,6 +67,10 @@ class Record(Process):
     @abstractmethod
     def proposing_step(self, h: float) -> float:
         """Return the step at which one of several bandwidths looks for candidates."""
+
+    def views(self, widths: list[float]) -> Iterator[tuple["Record", int]]:
+        """Yield for each bandwidth a record that is fine enough for it, and the size of its tick."""
+        return ((self, 1) for _ in widths)
 
     @abstractmethod
     def thin(self, sums: MovingSums) -> MovingSums:

@@ -5,7 +5,7 @@ It is kept as released, so that such calls keep their numbers. The defaults have
 
 import numpy as np
 
-from .._util import Array, compiled
+from .._util import Array
 
 # Tuned on "one wild", so that Gaussian noise is never touched. A value is gross if it lies four
 # ranges beyond its 20 neighbours, without their two highest and lowest: ten standard deviations.
@@ -25,7 +25,7 @@ def pull_in(x: Array) -> tuple[Array, int]:
         return x, 0
     stride = len(x) // _SAMPLED_STEPS + 1
     steps = np.sort(abs(x[1::stride] - x[:-1:stride]))
-    leaps = np.flatnonzero(_leaps(x[:-1], x[1:], _LEAP * steps[len(steps) // 2]))
+    leaps = leaps_of(x, _LEAP * steps[len(steps) // 2])
     if not len(leaps):
         return x, 0
     rows = np.union1d(leaps, leaps + 1)
@@ -40,6 +40,7 @@ def pull_in(x: Array) -> tuple[Array, int]:
     return tamed, int(gross.sum())
 
 
-@compiled
-def _leaps(before: Array, after: Array, size: float) -> Array:
-    return np.abs(after - before) > size
+def leaps_of(x: Array, size: float) -> Array:
+    """Return the rows after which `x` moves by more than `size`."""
+    moves = x[1:] - x[:-1]
+    return np.flatnonzero(np.abs(moves, out=moves) > size)

@@ -1,5 +1,7 @@
 """What is particular to a series: its record and its noise."""
 
+import functools
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -10,7 +12,7 @@ from ..paper.statistic import MovingSums
 from ..paper.sums import Sums, SumWindows
 from . import diagnostics
 from .noise import PRIOR, TINY, Components, Noise
-from .pieces import Pieces, centre, moments
+from .pieces import Column, Pieces
 from .record import FIRST_POINTS, Path, Record
 from .screening import pull_in
 
@@ -18,6 +20,8 @@ from .screening import pull_in
 _NARROWEST, _MARGIN = 5, 0.8
 # Tuned for speed: the times in a window at which a bandwidth proposes.
 _PROPOSING_POINTS = 16
+# Tuned for speed: a record of more rows than this is halved while a window keeps this many sums.
+_SHORT, _SUMS_IN_WINDOW = 4096, 8
 # Tuned on dependent components: sums over a twelfth of a window show their long-run correlation.
 _BLOCKS_IN_WINDOW, _FEWEST_BLOCKS = 12, 100
 # Derived: these many blocks, overall and for each component, fix a correlation to about 0.01.
@@ -30,17 +34,14 @@ _MOST_SKEW = 3
 
 
 class SeriesRecord(Sums, Record):
-    """A series, or the increments of a trajectory."""
+    """A series, or the increments of a trajectory, in a table of shape (n, p)."""
 
     grain = 1
-    sloped = False  # whether a common slope was fitted with the changes, and taken out
 
-    @staticmethod
-    def of_table(table: Array, sloped: bool = False) -> "SeriesRecord":
-        """Return the record whose components are the columns."""
-        record = SeriesRecord(list(np.asfortranarray(table).T))
-        record.sloped = sloped
-        return record
+    def __init__(self, table: Array, sloped: bool = False) -> None:
+        self.table = np.asfortranarray(table)
+        super().__init__(list(self.table.T))
+        self.sloped = sloped  # whether a common slope was fitted with the changes, and taken out
 
     def certainty(self, pieces: Pieces) -> Array | float:
         if not self.sloped:
@@ -55,19 +56,29 @@ class SeriesRecord(Sums, Record):
 
     def pieces(self, changes: Array) -> Pieces:
         edges = self.edges(changes)
-        length = np.diff(edges)[:, None]
-        drift, spread, freedom = np.empty((3, len(length), self.dimension))
-        for j, x in enumerate(self.components):
-            drift[:, j], spread[:, j] = moments(x, edges[:-1], edges[1:])
-        freedom[:] = np.maximum(length - 1, 0)
-        return Pieces(length, drift, spread, freedom)
+        starts, stops = edges[:-1], edges[1:]
+        length = (stops - starts)[:, None]
+        fields = np.empty((3, self.dimension, len(length)))
+        for j, column in enumerate(self._columns):
+            fields[:2, j] = column.moments(starts, stops)
+        fields[2] = np.maximum(length.T - 1, 0)
+        return Pieces(length, fields[0].T, fields[1].T, fields[2].T)
 
     def residuals(self, changes: Array) -> list[Array]:
-        edges, residuals = self.edges(changes), []
-        for x in self.components:
-            means, _ = moments(x, edges[:-1], edges[1:])
-            residuals.append(centre(x, edges[:-1], edges[1:], means, False))
-        return residuals
+        pieces = self.pieces(changes)
+        means = np.repeat(pieces.drift.T, pieces.length[:, 0], axis=1)
+        return list(np.subtract(self.table.T, means, out=means))
+
+    @functools.cached_property
+    def _columns(self) -> list[Column]:
+        return [Column(x) for x in self.components]
+
+    def views(self, widths: list[float]) -> Iterator[tuple[Record, int]]:
+        view, size = self, 1
+        for h in widths:
+            while view.length > _SHORT and h >= 2 * size * _SUMS_IN_WINDOW:
+                view, size = SeriesRecord(view.table[:-1:2] + view.table[1::2]), 2 * size
+            yield view, size
 
     def plain_noise(self) -> Noise:
         ones = np.ones(self.dimension)
@@ -82,9 +93,10 @@ class SeriesRecord(Sums, Record):
         return np.array([diagnostics.block_sums(x, size)[::every] for x in residuals])
 
     def path(self, margin: float) -> Path:
-        path = np.zeros((int(self.length) + 1, self.dimension), order="F")
-        for column, x in zip(path.T, self.components):
-            _running_sum(x, x[len(x) // 2], column[1:])
+        path = np.empty((self.dimension, int(self.length) + 1))
+        path[:, 0] = 0
+        for z, x in zip(path, self.components):
+            _running_sum(x, x[len(x) // 2], z[1:])
         return Path(path, 1)
 
     def narrowest(self) -> float:
@@ -116,8 +128,7 @@ class SeriesRecord(Sums, Record):
 
     def tamed(self) -> tuple[Record, int]:
         components, counts = zip(*map(pull_in, self.components))
-        tamed = SeriesRecord(list(components))
-        tamed.sloped = self.sloped
+        tamed = SeriesRecord(np.transpose(components), self.sloped) if any(counts) else self
         return tamed, sum(counts)
 
 

@@ -1,10 +1,9 @@
 """Several bandwidths: each proposes candidates, and pruning decides among them."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from .._util import Array
+from ..paper import procedure
 from .findings import Candidates, Findings
 from .one_bandwidth import PROPOSING_ETA, pointwise_threshold
 from .options import ESTIMATED, Options
@@ -13,7 +12,10 @@ from .record import Record
 
 # Tuned on the five standard signals: the pointwise level of a candidate, unless α/2 is more, and
 # the fractions of the thresholds that the candidates face in turn.
-_CANDIDATE_LEVEL, _STAGES = 0.05, (0.3, 0.65, 1.0)
+_LEVEL, _STAGES = 0.05, (0.3, 0.65, 1.0)
+# Tuned on short bumps in long records. With more windows than this, a change must be stronger to
+# survive pruning, so the level falls in proportion, to the lowest.
+_MANY_WINDOWS, _LOWEST_LEVEL = 1000, 0.005
 # Derived: a window of over T/2 does not fit, and this many in the record leave it room to slide.
 _FEWEST_WINDOWS = 2.5
 
@@ -54,18 +56,24 @@ def several_bandwidths(record: Record, widths: list[float], options: Options) ->
 
 def _propose(record: Record, widths: list[float], options: Options) -> Candidates:
     """Run the paper's procedure with each bandwidth, and leave the level to the pruning."""
-    proposing = replace(options, eta=PROPOSING_ETA)
-    if options.rule in ESTIMATED:
-        proposing = replace(proposing, covariance="mean")
-    if options.threshold == "finite":
-        level = max(options.alpha / 2, _CANDIDATE_LEVEL)
-        proposing = replace(proposing, threshold=pointwise_threshold(record.dimension, level))
+    estimated, automatic = options.rule in ESTIMATED, options.threshold == "finite"
+    settings = (
+        vars(options) | {"eta": PROPOSING_ETA} | ({"covariance": "mean"} if estimated else {})
+    )
+    free_grid = automatic and options.step is None  # pruning moves the candidates anyway
+    views = record.views(widths) if estimated and free_grid else [(record, 1)] * len(widths)
     ticks, statistics = [], []
-    for h in widths:
-        if options.threshold == "finite" and options.step is None:
-            proposing = replace(proposing, step=record.proposing_step(h))  # pruning moves them
-        estimate = proposing.apply(record, h)
-        ticks.append(estimate.change_points)
+    for h, (view, size) in zip(widths, views):
+        window = h // size if size > 1 else h
+        if automatic:
+            level = max(options.alpha / 2, _LEVEL)
+            if estimated and record.length > _MANY_WINDOWS * h:
+                level = max(level * _MANY_WINDOWS * h / record.length, _LOWEST_LEVEL)
+            settings["threshold"] = pointwise_threshold(record.dimension, level)
+        if free_grid:
+            settings["step"] = view.proposing_step(window)
+        estimate = procedure(view, window, **settings)
+        ticks.append(estimate.change_points * size)
         statistics.append(estimate.statistics)
         del estimate  # and its curve, before the next is made
     owners = np.repeat(widths, [len(found) for found in ticks])

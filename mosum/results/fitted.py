@@ -23,8 +23,8 @@ class Fitted:
             table = np.transpose(data.components) - (
                 0 if self.background is None else self.background
             )
-            table[self.outliers] = np.transpose(prepared.record.components)[self.outliers]
-            self.record = SeriesRecord.of_table(table)
+            table[self.outliers] = prepared.record.table[self.outliers]
+            self.record = SeriesRecord(table)
 
     def drifts(self, offset: bool = True) -> Array:
         """Return each segment's drift per tick. Without `offset`, huge integers stay exact."""

@@ -38,8 +38,10 @@ class Cycle:
 
 def within(table: Array, changes: Array) -> Array:
     """Subtract from each column its mean in each segment."""
+    if not len(changes):
+        return table - table.sum(axis=0) / len(table)
     edges = np.concatenate([[0], changes, [len(table)]]).astype(int)
-    lengths = np.diff(edges)
+    lengths = edges[1:] - edges[:-1]
     means = (np.add.reduceat(table, edges[:-1]).T / lengths).T
     return table - np.repeat(means, lengths, axis=0)
 
@@ -73,24 +75,24 @@ def fit_background(
 
 def beside_a_slope(table: Array, changes: Array, line: Array) -> Array:
     """Drop, weakest first, the changes that a common slope makes needless."""
-    bar, table = special.chdtri(table.shape[1], _BESIDE_A_SLOPE), table - table.mean(axis=0)
-    spread = within(table, changes).var(axis=0) + _EXACT**2 * table.var(axis=0) + 1e-300
-    terms = line, line**2, table, line[:, None] * table
+    p, centred = table.shape[1], table - table.sum(axis=0) / len(table)
     edges = np.concatenate([[0], changes, [len(table)]]).astype(int)
-    totals = [np.add.reduceat(term, edges[:-1]).reshape(len(edges) - 1, -1) for term in terms]
-    running = [np.vstack([0 * total[0], total.cumsum(axis=0)]) for total in totals]
-    kept = np.arange(len(edges))
-    while len(kept) > 2:
-        n = np.diff(edges[kept])[:, None]
-        t, tt, x, tx = (np.diff(total[kept], axis=0) for total in running)
-        reach = (tt - t**2 / n).sum()
-        slope, apart = (tx - t * x / n).sum(axis=0) / reach, np.diff(t / n, axis=0)
-        jumps = np.diff(x / n, axis=0) - slope * apart
+    terms = np.vstack([np.ones(len(line)), line, line**2, centred.T, line * centred.T])
+    totals = np.add.reduceat(terms, edges[:-1], axis=1).T  # a row for each segment
+    rest = within(centred, changes)
+    spread = (rest**2 + _EXACT**2 * centred**2).sum(axis=0) / len(table) + 1e-300
+    bar, kept = special.chdtri(p, _BESIDE_A_SLOPE), list(range(len(totals)))
+    while len(kept) > 1:
+        sums = np.add.reduceat(totals, kept)
+        n, t, tt, x, tx = sums[:, :1], sums[:, 1:2], sums[:, 2:3], sums[:, 3:-p], sums[:, -p:]
+        middles, means = t / n, x / n
+        reach, apart = (tt - t * middles).sum(), middles[1:] - middles[:-1]
+        jumps = means[1:] - means[:-1] - (tx - t * means).sum(axis=0) / reach * apart
         scores = (jumps**2 / spread / (1 / n[:-1] + 1 / n[1:] + apart**2 / reach)).sum(axis=1)
         if scores.min() >= bar:
             break
-        kept = np.delete(kept, 1 + scores.argmin())
-    return edges[kept[1:-1]]
+        del kept[1 + scores.argmin()]
+    return edges[kept[1:]]
 
 
 def refine(cycle: Cycle, x: Array, changes: Array) -> Cycle:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..._util import Array
+from ..diagnostics import block_sums
 from .fit import beside_a_slope, within
 from .steps import GENEROUS, plain_search
 
@@ -70,8 +71,8 @@ def _is_walk(x: Array, changes: Array) -> bool:
 
 
 def _has_trend(x: Array, changes: Array) -> bool:
-    size = len(x) // _SAMPLE + 1  # a long record shows its trend in means of several rows
-    x = x[: len(x) // size * size].reshape(-1, size).mean(axis=1)
+    size = len(x) // _SAMPLE + 1  # a long record shows its trend in sums of several rows
+    x = block_sums(x, size)
     blurred = (changes[:, None] // size + np.arange(1 + (size > 1))).ravel()
     changes = np.unique(blurred[(blurred > 0) & (blurred < len(x))])
     # Changes that the search has missed look like a slope too, so search again, generously.

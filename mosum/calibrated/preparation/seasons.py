@@ -230,7 +230,7 @@ def _pattern(x: Array, cycle: Cycle) -> Array:
 def _is_curved(x: Array, cycle: Cycle, steps: Steps) -> bool:
     """Tell whether the cycle still shows between the changes, and those of a square wave."""
     size = max(int(cycle.period * len(x) / np.ptp(cycle.clock)) // _PHASES, 1)
-    x, clock = (v[: len(v) // size * size].reshape(-1, size).mean(axis=1) for v in (x, cycle.clock))
+    x, clock = (block_sums(v, size) / size for v in (x, cycle.clock))
     cycle = replace(cycle, clock=clock, harmonics=(1, 2) if cycle.period > 5 else (1,))
     cycle = refine(cycle, x, np.empty(0))
     rivals = [_square_wave] if cycle.period >= 2 * _SHORTEST_STRETCH else []

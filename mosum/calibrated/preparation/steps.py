@@ -53,7 +53,7 @@ class Prepared:
 
 def plain_search(table: Array, options: Options = _AUXILIARY, sloped: bool = False) -> Findings:
     """Return the changes of a table by the plain call's search."""
-    record = SeriesRecord.of_table(table, sloped)
+    record = SeriesRecord(table, sloped)
     return several_bandwidths(record, default_bandwidths(record), options)
 
 
@@ -76,12 +76,14 @@ def prepare(
             columns[j] = coarse.unfill(x, starts, seed=j)
             floors[j] = 3 * abs(columns[j] - x).max()  # what was added is not wild
             filled.append(j)
-    table = np.array(columns).T if len(columns) > 1 else columns[0][:, None]
+    if filled:
+        record = SeriesRecord(np.transpose(columns))
+    table = record.table
     line = (calendar.rows - calendar.rows.mean()) / np.ptp(calendar.rows) if trend else None
 
     cycles, rough, suspects = _first_look(table, calendar, season, line, floors)
     if not (cycles or trend or any(len(s.rows) or s.cliff and shortest for s in suspects)):
-        return Prepared(SeriesRecord(columns) if filled else record, filled=filled)
+        return Prepared(record, filled=filled)
 
     found = _first_fit(rough, cycles, line)
     changes = found.ticks
@@ -110,7 +112,7 @@ def prepare(
             outliers.update(verdict.outliers)
             runs += _set_aside(adjusted[:, j], j, levels, verdict.outliers, spans, bounds.sd)
     return Prepared(
-        SeriesRecord.of_table(adjusted, trend),
+        SeriesRecord(adjusted, trend),
         background if cycles or trend else None,
         cycles,
         slopes / np.ptp(calendar.rows) if trend else None,

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from ..._util import Array
+from ..screening import leaps_of
 
 # A choice: a row is compared with the median of itself and this many rows on either side. Up to
 # that many wild rows in a run stand out; a longer run is a segment like any other.
@@ -82,14 +83,14 @@ def fence(residuals: Array, tests: int, least: float) -> Fence:
 
 def least_fence(x: Array) -> float:
     """Return a distance within which nothing is wild, because the values are counts or coarse."""
-    x = x[: 5 * _SAMPLE] if np.ptp(x[: 5 * _SAMPLE]) else x
-    moves = abs(np.diff(x))
-    real = moves[moves > _ROUNDING * abs(x[1:])]
+    x = x[: 5 * _SAMPLE] if (x[: 5 * _SAMPLE] != x[0]).any() else x
+    moves = abs(x[1:] - x[:-1])
+    real = np.sort(moves[moves > _ROUNDING * abs(x[1:])])
     if not len(real):
         return math.inf
     if len(real) > (1 - _TIED) * len(moves):
-        return float(np.median(real))  # so that a curve without noise has none
-    unit, quartile = real.min(), np.quantile(real, 0.25, method="lower")
+        return float(real[len(real) // 2])  # so that a curve without noise has none
+    unit, quartile = real[0], real[(len(real) - 1) // 4]
     multiples = real[real <= _LATTICE_STEPS * quartile] / unit
     on_lattice = abs(multiples - np.rint(multiples)).max() < 0.01
     return _LATTICE_STEPS * quartile if on_lattice else _QUARTILES * quartile
@@ -102,9 +103,7 @@ def suspect(x: Array, tests: int, least: float) -> Suspects:
     sample = np.arange(0, len(x), len(x) // _SAMPLE + 1)
     bounds = fence(x[sample] - _medians(x, sample, own=False), tests, least)
     # Only rows near a leap can stand out, and in a long record those are few.
-    moves = np.diff(x)
-    np.abs(moves, out=moves)
-    leaps = np.flatnonzero(moves > _LEAP * min(bounds.low, bounds.high))
+    leaps = leaps_of(x, _LEAP * min(bounds.low, bounds.high))
     if not len(leaps):
         return Suspects(leaps, np.empty(0))
     near = np.zeros(len(x), bool)
@@ -112,7 +111,7 @@ def suspect(x: Array, tests: int, least: float) -> Suspects:
     rows = np.flatnonzero(near)
     medians = _medians(x, rows, own=True)
     beyond = (x[rows] - medians > bounds.high) | (medians - x[rows] > bounds.low)
-    cliff = bool(moves[leaps].max() > _CLIFF * max(bounds.low, bounds.high))
+    cliff = bool(abs(x[leaps + 1] - x[leaps]).max() > _CLIFF * max(bounds.low, bounds.high))
     return Suspects(rows[beyond], medians[beyond], cliff)
 
 
@@ -159,11 +158,12 @@ def pulses(levels: Array, changes: Array, bounds: Fence, longest: float) -> list
 def _medians(x: Array, rows: Array, own: bool) -> Array:
     """Return the median around each row, with its `own` value or not. The ends share a window."""
     reach = min(REACH, max((len(x) - 1) // 4, 2))
-    places = np.clip(rows, reach, len(x) - 1 - reach)[:, None] + np.arange(-reach, reach + 1)
-    if own:
-        return np.sort(x[places])[:, reach]
-    near = np.sort(x[places[places != rows[:, None]].reshape(len(rows), -1)])
-    return (near[:, reach - 1] + near[:, reach]) / 2
+    centres = np.minimum(np.maximum(rows, reach), len(x) - 1 - reach)
+    near = x[centres[:, None] + np.arange(-reach, reach + 1)]
+    if not own:
+        near[np.arange(len(rows)), rows - centres + reach] = np.inf
+    near.sort()
+    return near[:, reach] if own else (near[:, reach - 1] + near[:, reach]) / 2
 
 
 def _loudness(residuals: Array, row: int, sd: float) -> float:
