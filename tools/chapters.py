@@ -15,8 +15,10 @@ import sys
 import time
 from collections import Counter
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import joblib
 import nbformat
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
@@ -92,9 +94,10 @@ def current(path: Path) -> NotebookNode:
     return notebook
 
 
-def run(path: Path) -> NotebookNode:
+def run(path: Path, cores: int | None = None) -> NotebookNode:
     """Run a chapter, stamp it, and keep it. An error, such as a failed check, is raised."""
     notebook, start = nbformat.read(path, 4), time.perf_counter()
+    limits = {"LOKY_MAX_CPU_COUNT": str(cores), "OPENBLAS_NUM_THREADS": str(cores)} if cores else {}
     before = stamp(notebook, settings())  # in case of an edit while it runs
     (RUNS / path.name).unlink(missing_ok=True)
     with tqdm(desc=path.stem, total=len(code_cells(notebook)), disable=None, leave=False) as bar:
@@ -105,7 +108,7 @@ def run(path: Path) -> NotebookNode:
             coalesce_streams=True,
             resources={"metadata": {"path": str(path.parent)}},
             on_cell_executed=lambda **_: bar.update(),
-        ).execute()
+        ).execute(env=os.environ | limits)
     notebook.metadata.stamp = before | {"outputs": stamp(notebook, settings())["outputs"]}
     RUNS.mkdir(parents=True, exist_ok=True)
     nbformat.write(notebook, RUNS / path.name)
@@ -131,15 +134,23 @@ def store(notebook: NotebookNode, path: Path) -> None:
 
 def rerun(only: str = "", keep: bool = False) -> None:
     finished, stopped, start = [], [], time.perf_counter()
-    for path in chapters(only):
-        try:
-            finished.append(run(path))
-        except CellExecutionError as error:
-            print(f"{path.stem} stopped:\n{error}", flush=True)
-            stopped.append(path.stem)
-            continue
-        if keep:
-            store(finished[-1], path)
+    # Chapters side by side keep the cores busier than their Monte Carlo runs do. The short
+    # chapters are the first ones, so they come last, to fill the gaps.
+    paths, cores = chapters(only)[::-1], joblib.cpu_count()
+    at_once = min(cores, len(paths))
+    pool = ThreadPoolExecutor(at_once)
+    try:
+        for path, running in [(path, pool.submit(run, path, cores // at_once)) for path in paths]:
+            try:
+                finished.append(running.result())
+            except CellExecutionError as error:
+                print(f"{path.stem} stopped:\n{error}", flush=True)
+                stopped.append(path.stem)
+                continue
+            if keep:
+                store(finished[-1], path)
+    finally:
+        pool.shutdown(cancel_futures=True)  # so that Ctrl-C starts no further chapter
     chosen, minutes = settings(), (time.perf_counter() - start) / 60
     print(
         f"Seed {chosen['seed']}, scale {chosen['scale']:g}, {minutes:.1f} min. {tally(finished)}."

@@ -53,7 +53,6 @@ def block_sums(x: Array, size: int) -> Array:
     return sums
 
 
-@compiled
 def autocovariances(x: Array, lags: int) -> Array:
     """Return the autocovariances of centred values at lags 0, 1, ..., `lags`."""
     gamma = np.zeros(lags + 1)
@@ -75,8 +74,8 @@ def variance_score(blocks: Array) -> float:
     """
     count, size = blocks.shape
     sums = np.empty((3, count))
-    _absolute_moments(blocks, sums)
-    means, squares, products = sums
+    _absolute_sums(blocks, sums)
+    means, squares, products = sums / size
     if count == 1:
         return 0.0
     if not squares.all() or squares.mean() > _LOPSIDED * np.sort(squares)[count // 2]:
@@ -159,13 +158,20 @@ def _redundancy(rho: float) -> float:
     return (1 + rho**2) / max(1 - rho**2, 1e-4)
 
 
+def _all_absolute_sums(blocks: Array, sums: Array) -> None:
+    sums[:] = [x.sum(axis=1) for x in (abs(blocks), blocks**2, blocks[:, 1:] * blocks[:, :-1])]
+
+
+@without_numba(_all_absolute_sums)
 @summing
-def _absolute_moments(blocks: Array, sums: Array) -> None:
-    """Fill in each block's means of |x|, of x², and of the product of neighbours."""
+def _absolute_sums(blocks: Array, sums: Array) -> None:
+    """Fill in each block's sums of |x|, of x², and of the products of neighbours."""
     for i in range(len(blocks)):
-        x = blocks[i]
-        sums[0, i], sums[1, i], sums[2, i] = dot(x, np.sign(x)), dot(x, x), dot(x[1:], x[:-1])
-    sums /= blocks.shape[1]
+        sizes, squares, products = abs(blocks[i, 0]), blocks[i, 0] ** 2, 0.0
+        for k in range(blocks.shape[1] - 1):
+            x = blocks[i, k + 1]
+            sizes, squares, products = sizes + abs(x), squares + x**2, products + x * blocks[i, k]
+        sums[0, i], sums[1, i], sums[2, i] = sizes, squares, products
 
 
 @compiled

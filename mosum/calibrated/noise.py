@@ -1,5 +1,6 @@
 """The estimated noise: how it scales a moving sum, and how significant it makes a jump."""
 
+import functools
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -90,8 +91,13 @@ class Noise(ABC):
     def rescaling(self) -> Array:
         """Return a fixed matrix that gives M_t about unit covariance."""
         variance = self._per_tick(self.spread * self.factor)
-        scale = np.diag(np.where(variance > 0, variance, 1.0) ** -0.5)
-        return scale if self.correlation is None else inverse_root(self.correlation) @ scale
+        return self._whitening * np.where(variance > 0, variance, 1.0) ** -0.5
+
+    @functools.cached_property
+    def _whitening(self) -> Array:
+        return (
+            np.eye(len(self.spread)) if self.correlation is None else inverse_root(self.correlation)
+        )
 
     def annotate(self, pieces: Pieces) -> Pieces:
         """Return the stretches as `contrast` and `covariances` need them, which is as they are."""
@@ -110,7 +116,7 @@ class Noise(ABC):
         squares = to_chi_square(jump**2 / (variance + jump**2 / CEILING + TINY), freedom)
         if self.correlation is None:
             return squares.sum(axis=1)
-        whitened = np.copysign(squares**0.5, jump) @ inverse_root(self.correlation).T
+        whitened = np.copysign(squares**0.5, jump) @ self._whitening.T
         return self.jointly((whitened**2).sum(axis=1))
 
     @abstractmethod

@@ -49,6 +49,7 @@ class Pruner:
         shortest = float(f"{margin / record.grain:.2g}")
         self.search = Search(max(round(count), 2), max(round(shortest), 1), record.dimension)
         self._last: tuple[Array, Noise | KnownNoise, Contrasts] | None = None
+        self._weighted: tuple[Noise | KnownNoise, Array, Array] | None = None
 
     def fit(
         self, candidates: Array, h: float, covariance: Covariance, stages: tuple[float, ...]
@@ -147,18 +148,27 @@ class Pruner:
         """Move each change to the least-squares place between its neighbours."""
         if not len(changes):
             return changes
-        path, edges, margin, rescaling = self._on_path(changes, noise)
-        move_cuts(path, edges, margin, rescaling)
+        path, weights, edges, margin = self._on_path(changes, noise)
+        move_cuts(path, weights, edges, margin)
         return self.record.start + edges[1:-1] * self._path.cell
 
     def _on_path(
         self, changes: Array, noise: Noise | KnownNoise
-    ) -> tuple[Array, Array, int, Array]:
+    ) -> tuple[Array, Array, Array, int]:
         """Return the arguments of the least-squares searches in `cuts`."""
         path, cell = self._path
         edges = np.rint((changes - self.record.start) / cell)
         edges = np.concatenate([[0], edges, [path.shape[1] - 1]]).astype(np.intp)
-        return path, edges, max(int(self.margin / cell), 1), self.rescaling(noise)
+        if self._weighted is None or self._weighted[0] is not noise:
+            self._weighted = noise, *self._rescale(noise)
+        return *self._weighted[1:], edges, max(int(self.margin / cell), 1)
+
+    def _rescale(self, noise: Noise | KnownNoise) -> tuple[Array, Array]:
+        """Return the path and weights whose sum of squares is that after the `rescaling`."""
+        matrix, path = self.rescaling(noise), self._path.values
+        if np.count_nonzero(matrix) == len(matrix):
+            return path, matrix.diagonal() ** 2
+        return matrix @ path, np.ones(len(matrix))
 
     @functools.cached_property
     def _path(self) -> Path:

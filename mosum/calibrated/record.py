@@ -23,6 +23,16 @@ class Path(NamedTuple):
     cell: float
 
 
+class View(NamedTuple):
+    """A `part` of a record from tick `start`, in sums of `size` ticks, as bandwidth `h` sees it."""
+
+    h: float
+    part: "Record"
+    window: float  # h in those sums
+    start: int = 0
+    size: int = 1
+
+
 class Record(Process):
     """A process, with all that depends on whether it sums a series or counts events."""
 
@@ -68,9 +78,9 @@ class Record(Process):
     def proposing_step(self, h: float) -> float:
         """Return the step at which one of several bandwidths looks for candidates."""
 
-    def views(self, widths: list[float]) -> Iterator[tuple["Record", int]]:
-        """Yield for each bandwidth a record that is fine enough for it, and the size of its tick."""
-        return ((self, 1) for _ in widths)
+    def views(self, widths: list[float]) -> Iterator[View]:
+        """Yield views in which the bandwidths can look for candidates quickly."""
+        return (View(h, self, h) for h in widths)
 
     @abstractmethod
     def thin(self, sums: MovingSums) -> MovingSums:

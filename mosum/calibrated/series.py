@@ -13,7 +13,7 @@ from ..paper.sums import Sums, SumWindows
 from . import diagnostics
 from .noise import PRIOR, TINY, Components, Noise
 from .pieces import Column, Pieces
-from .record import FIRST_POINTS, Path, Record
+from .record import FIRST_POINTS, Path, Record, View
 from .screening import pull_in
 
 # Tuned on "teeth10" and "stairs10", whose segments of ten need windows of five, and room to move.
@@ -21,7 +21,8 @@ _NARROWEST, _MARGIN = 5, 0.8
 # Tuned for speed: the times in a window at which a bandwidth proposes.
 _PROPOSING_POINTS = 16
 # Tuned for speed: a record of more rows than this is halved while a window keeps this many sums.
-_SHORT, _SUMS_IN_WINDOW = 4096, 8
+_SHORT, _SUMS_IN_WINDOW = 4096, 5
+_PART = 2**16  # tuned for speed: this many rows at a time stay in the processor's cache
 # Tuned on dependent components: sums over a twelfth of a window show their long-run correlation.
 _BLOCKS_IN_WINDOW, _FEWEST_BLOCKS = 12, 100
 # Derived: these many blocks, overall and for each component, fix a correlation to about 0.01.
@@ -73,12 +74,15 @@ class SeriesRecord(Sums, Record):
     def _columns(self) -> list[Column]:
         return [Column(x) for x in self.components]
 
-    def views(self, widths: list[float]) -> Iterator[tuple[Record, int]]:
-        view, size = self, 1
+    def views(self, widths: list[float]) -> Iterator[View]:
+        table, size = self.table, 1
         for h in widths:
-            while view.length > _SHORT and h >= 2 * size * _SUMS_IN_WINDOW:
-                view, size = SeriesRecord(view.table[:-1:2] + view.table[1::2]), 2 * size
-            yield view, size
+            while len(table) > _SHORT and h >= 2 * size * _SUMS_IN_WINDOW:
+                table, size = table[:-1:2] + table[1::2], 2 * size
+            window = int(h) // size
+            for first in range(0, len(table) - 2 * window + 1, _PART):
+                part = SeriesRecord(table[first : first + _PART + 2 * window - 1])
+                yield View(h, part, window, first * size, size)
 
     def plain_noise(self) -> Noise:
         ones = np.ones(self.dimension)

@@ -1,5 +1,7 @@
 """Several bandwidths: each proposes candidates, and pruning decides among them."""
 
+from typing import Any
+
 import numpy as np
 
 from .._util import Array
@@ -15,7 +17,7 @@ from .record import Record
 _LEVEL, _STAGES = 0.05, (0.3, 0.65, 1.0)
 # Tuned on short bumps in long records. With more windows than this, a change must be stronger to
 # survive pruning, so the level falls in proportion, to the lowest.
-_MANY_WINDOWS, _LOWEST_LEVEL = 1000, 0.005
+_MANY_WINDOWS, _LOWEST_LEVEL = 500, 0.001
 # Derived: a window of over T/2 does not fit, and this many in the record leave it room to slide.
 _FEWEST_WINDOWS = 2.5
 
@@ -57,27 +59,25 @@ def several_bandwidths(record: Record, widths: list[float], options: Options) ->
 def _propose(record: Record, widths: list[float], options: Options) -> Candidates:
     """Run the paper's procedure with each bandwidth, and leave the level to the pruning."""
     estimated, automatic = options.rule in ESTIMATED, options.threshold == "finite"
-    settings = (
-        vars(options) | {"eta": PROPOSING_ETA} | ({"covariance": "mean"} if estimated else {})
-    )
+    settings: dict[str, Any] = vars(options) | {"eta": PROPOSING_ETA}
+    if estimated:
+        settings["covariance"] = "mean"
     free_grid = automatic and options.step is None  # pruning moves the candidates anyway
-    views = record.views(widths) if estimated and free_grid else [(record, 1)] * len(widths)
-    ticks, statistics = [], []
-    for h, (view, size) in zip(widths, views):
-        window = h // size if size > 1 else h
+    views = record.views(widths) if estimated and free_grid else Record.views(record, widths)
+    found = []
+    for h, part, window, start, size in views:
         if automatic:
             level = max(options.alpha / 2, _LEVEL)
             if estimated and record.length > _MANY_WINDOWS * h:
                 level = max(level * _MANY_WINDOWS * h / record.length, _LOWEST_LEVEL)
             settings["threshold"] = pointwise_threshold(record.dimension, level)
         if free_grid:
-            settings["step"] = view.proposing_step(window)
-        estimate = procedure(view, window, **settings)
-        ticks.append(estimate.change_points * size)
-        statistics.append(estimate.statistics)
+            settings["step"] = part.proposing_step(window)
+        estimate = procedure(part, window, **settings)
+        ticks = start + size * estimate.change_points
+        found.append((ticks, np.full(len(ticks), h), estimate.statistics))
         del estimate  # and its curve, before the next is made
-    owners = np.repeat(widths, [len(found) for found in ticks])
-    return Candidates(np.concatenate(ticks), owners, np.concatenate(statistics))
+    return Candidates(*map(np.concatenate, zip(*found)))
 
 
 def _finders(changes: Array, candidates: Candidates) -> Array:

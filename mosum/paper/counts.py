@@ -34,7 +34,7 @@ class CountWindows:
 
     def squared_gaps(self) -> Array:
         """Return the running sum of the squared inter-event times."""
-        gaps = np.diff(self.events, prepend=self.events[:1])
+        gaps = self.events - np.append(self.events[:1], self.events[:-1])
         # A gap longer than h lies in no window, and would only cost the sum its precision.
         return (np.minimum(gaps, self.h) ** 2).cumsum()
 
@@ -71,11 +71,20 @@ class Counts(Process):
         for events in self.components:
             if step is None:
                 times = _breakpoints(events, h, self.start, self.end, self.tolerance)
-            counts = np.empty((3, len(times)), np.int32)
-            for row, shift in zip(counts, (-h, 0.0, h)):
-                _count_up_to(events, times, shift + self.tolerance, row)
-            windows.append(CountWindows(times, events, counts, h))
+            windows.append(CountWindows(times, events, self._thrice(events, times, h, step), h))
         return MovingSums(self, h, step, windows)
+
+    def _thrice(self, events: Array, times: Array, h: float, step: float | None) -> Array:
+        """Return Z(t-h), Z(t) and Z(t+h). If h is a few whole steps, one count serves for all."""
+        m = len(times)
+        if step is not None and h % step == 0 and (k := int(h / step)) < m:
+            cells = np.ceil((events - self.start - self.tolerance) / step).clip(0, m + 2 * k)
+            z = np.bincount(cells.astype(np.intp), minlength=m + 2 * k).cumsum()
+            return np.array([z[:m], z[k : k + m], z[2 * k : 2 * k + m]], np.int32)
+        counts = np.empty((3, m), np.int32)
+        for row, shift in zip(counts, (-h, 0.0, h)):
+            _count_up_to(events, times, shift + self.tolerance, row)
+        return counts
 
 
 def rounding_of_times(start: float, end: float) -> float:

@@ -15,33 +15,43 @@ def significant_maxima(
 ) -> Array:
     """Return the indices of the maxima (3.10) at which (3.7) holds, or those of the ε-criterion."""
     continuous, tolerance = sums.step is None, sums.process.tolerance
+    significant = curve.statistic >= beta
     if epsilon is not None:
         least = epsilon * sums.h - tolerance
         end = sums.process.end - sums.h if continuous else None
-        return epsilon_maxima(curve.times, curve.height, curve.statistic >= beta, least, end)
+        return epsilon_maxima(curve.times, curve.height, significant, least, end)
     radius = between("eta", eta, 0, 1) * sums.h
-    peaks = eta_maxima(curve.times, curve.height, radius, tolerance, continuous)
-    return peaks[curve.statistic[peaks] >= beta]
+    peaks = np.zeros_like(significant)
+    eta_maxima(curve.times, curve.height, significant, radius, tolerance, continuous, peaks)
+    return np.flatnonzero(peaks)
 
 
 @scalar
 def eta_maxima(
-    times: Array, height: Array, radius: float, tolerance: float, continuous: bool
-) -> Array:
-    """Return the indices at which `height` is the leftmost maximum within `radius`: (3.10).
+    times: Array,
+    height: Array,
+    wanted: Array,
+    radius: float,
+    tolerance: float,
+    continuous: bool,
+    peaks: Array,
+) -> None:
+    """Mark in `peaks` each `wanted` point whose `height` is the leftmost maximum within `radius`.
 
-    If `continuous`, each height holds until the next time, and counts as near if any part of
-    its step is. No point is read more than twice, whatever the radius.
+    This is (3.10). If `continuous`, each height holds until the next time, and counts as near if
+    any part of its step is. No point is read more than twice, whatever the radius.
     """
-    peaks = []
-    best = 0
-    for i in range(1, len(times) + 1):
-        if i < len(times) and times[i] <= times[best] + radius + tolerance:
+    i = 0
+    while i < len(times):
+        best, i = i, i + 1
+        if not wanted[best]:
+            continue
+        while i < len(times) and times[i] <= times[best] + radius + tolerance:
             if height[i] > height[best] * TIE:
                 best = i
-            continue
+            i += 1
         # Nothing to the right beats `best`, and it beats all points up to i. Now look left.
-        edge, k, alone = times[best] - radius, best - 1, True
+        edge, k, alone = times[best] - radius, best - 1, wanted[best]
         while alone and k >= 0:
             if continuous and times[k + 1] <= edge + tolerance:
                 break
@@ -49,10 +59,7 @@ def eta_maxima(
                 break
             alone = height[k] * TIE < height[best]
             k -= 1
-        if alone:
-            peaks.append(best)
-        best = i
-    return np.array(peaks, dtype=np.intp)
+        peaks[best] = alone
 
 
 def epsilon_maxima(

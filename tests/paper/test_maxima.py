@@ -7,11 +7,17 @@ import mosum
 from mosum.paper.maxima import eta_maxima
 
 
-@given(st.lists(st.integers(0, 4), min_size=1, max_size=40), st.floats(0.5, 12))
-def test_eta_criterion(heights, radius):
-    times = np.arange(len(heights))
-    peaks = eta_maxima(times, np.array(heights, dtype=float), radius, 0.0, False)
-    assert peaks.tolist() == literal.local_maxima(times, heights, radius)
+@given(
+    st.lists(st.tuples(st.integers(0, 4), st.booleans()), min_size=1, max_size=40),
+    st.floats(0.5, 12),
+)
+def test_eta_criterion(points, radius):
+    times, (heights, wanted) = np.arange(len(points)), zip(*points)
+    peaks = np.zeros(len(times), bool)
+    eta_maxima(times, np.array(heights, dtype=float), np.array(wanted), radius, 0.0, False, peaks)
+    assert times[peaks].tolist() == [
+        t for t in literal.local_maxima(times, heights, radius) if wanted[t]
+    ]
 
 
 def test_epsilon_merges_what_eta_separates():

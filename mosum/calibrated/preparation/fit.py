@@ -95,11 +95,12 @@ def beside_a_slope(table: Array, changes: Array, line: Array) -> Array:
     return edges[kept[1:]]
 
 
-def refine(cycle: Cycle, x: Array, changes: Array) -> Cycle:
-    """Improve an estimated period, beside the steps and a slope."""
+def refine(cycle: Cycle, x: Array, changes: Array, roughly: bool = False) -> Cycle:
+    """Improve an estimated period, beside the steps and a slope; `roughly` with one step."""
     middle = (cycle.clock - cycle.clock.mean()) / np.ptp(cycle.clock)
     centred, count = within(x, changes), len(cycle.harmonics)
-    for _ in range(0 if cycle.exact else _REFINEMENTS):
+    steps = 1 if roughly else _REFINEMENTS
+    for _ in range(0 if cycle.exact else steps):
         waves = cycle.waves()
         design = within(np.column_stack([waves, middle]), changes)
         a, b = regress(design, centred)[: 2 * count].reshape(2, count) * cycle.harmonics

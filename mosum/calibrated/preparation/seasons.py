@@ -34,7 +34,7 @@ _SHORTEST_STRETCH = 4
 _NOTHING = 1e-14  # derived: this share of the variance is rounding error
 _FEWEST_ROWS = 16  # a choice: a shorter periodogram has no background
 # Tuned for speed: a long column is first seen in views of this many sums, each this much coarser.
-_GLANCE, _ZOOM = 4096, 256
+_LONG, _GLANCE, _ZOOM = 16_384, 2048, 128
 
 
 class Steps(NamedTuple):
@@ -95,7 +95,7 @@ def find_cycles(table: Array, calendar: Calendar, season: Season, steps: Steps) 
     shared: dict[float, Cycle] = {}  # by their turns over the record; within a quarter they are one
     level = _LEVEL / table.shape[1]
     for x in table.T:
-        if season == "auto" and len(x) > 4 * _GLANCE and not _glance(x, calendar, level, steps):
+        if season == "auto" and len(x) > _LONG and not _glance(x, calendar, level, steps):
             continue
         for cycle in _cycles_of(_without_cliffs(x), calendar, season, level, steps):
             turns = np.ptp(calendar.clock) / cycle.period
@@ -232,7 +232,7 @@ def _is_curved(x: Array, cycle: Cycle, steps: Steps) -> bool:
     size = max(int(cycle.period * len(x) / np.ptp(cycle.clock)) // _PHASES, 1)
     x, clock = (block_sums(v, size) / size for v in (x, cycle.clock))
     cycle = replace(cycle, clock=clock, harmonics=(1, 2) if cycle.period > 5 else (1,))
-    cycle = refine(cycle, x, np.empty(0))
+    cycle = refine(cycle, x, np.empty(0), roughly=size > 1)  # means are blurred anyway
     rivals = [_square_wave] if cycle.period >= 2 * _SHORTEST_STRETCH else []
     rivals.append(lambda x, cycle: steps.find(x))
     return all(_shows_between(x, cycle, r(x, cycle), steps.sloped, size > 1) for r in rivals)

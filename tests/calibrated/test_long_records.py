@@ -1,0 +1,44 @@
+"""The shortcuts that long records take: moments from blocks, and candidates from sums of rows."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import mosum
+from mosum.calibrated.pieces import Column
+from mosum.calibrated.series import SeriesRecord
+
+LONG = np.random.default_rng(1).normal(size=20_011) + np.repeat([0, 1e9], [10_000, 10_011])
+
+
+@given(st.integers(0, len(LONG) - 2), st.integers(2, len(LONG)))
+def test_the_moments_of_a_stretch_are_numpys(start, length):
+    x = LONG[start : start + length]
+    mean, variance = Column(LONG).moments(np.array([start]), np.array([start + len(x)]))[:, 0]
+    assert mean == pytest.approx(x.mean(), rel=1e-12, abs=1e-5)
+    assert variance == pytest.approx(x.var(ddof=1), rel=1e-5)
+
+
+@pytest.mark.parametrize("n", [4097, 65_545, 65_546, 300_001])
+def test_the_views_of_a_bandwidth_cover_each_time_once(n):
+    x, widths = np.arange(n, dtype=float), [5, 13, 700]
+    views = list(SeriesRecord(x[:, None]).views(widths))
+    for h in widths:
+        own = [view for view in views if view.h == h]
+        times = np.concatenate([v.start + v.size * v.part.slide(v.window).times() for v in own])
+        size = own[0].size
+        assert times[0] <= h and times[-1] > n - h - size and (np.diff(times) == size).all()
+        assert all(v.part.table[0, 0] == x[v.start : v.start + size].sum() for v in own)
+
+
+@pytest.mark.parametrize("start", [65_533, 65_541, 131_075])
+def test_a_short_bump_is_found_where_two_views_meet(start):
+    x = np.random.default_rng(2).normal(size=140_000)
+    x[start : start + 30] += 4
+    np.testing.assert_allclose(mosum.segment(x).change_points, [start, start + 30], atol=2)
+
+
+def test_a_long_record_keeps_all_of_very_many_changes():
+    x = np.random.default_rng(3).normal(np.repeat([0, 4] * 1000, 50))
+    np.testing.assert_allclose(mosum.segment(x).change_points, np.arange(50, len(x), 50), atol=6)
