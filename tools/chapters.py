@@ -12,6 +12,7 @@ import hashlib
 import json
 import os
 import sys
+import tempfile
 import time
 from collections import Counter
 from collections.abc import Iterable
@@ -24,6 +25,7 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 from nbformat import NotebookNode
 from tqdm import tqdm
+from traitlets.config import Config
 
 ROOT = Path(__file__).resolve().parents[1]
 RUNS = ROOT / "_build" / "runs"
@@ -100,9 +102,13 @@ def run(path: Path, cores: int | None = None) -> NotebookNode:
     limits = {"LOKY_MAX_CPU_COUNT": str(cores), "OPENBLAS_NUM_THREADS": str(cores)} if cores else {}
     before = stamp(notebook, settings())  # in case of an edit while it runs
     (RUNS / path.name).unlink(missing_ok=True)
-    with tqdm(desc=path.stem, total=len(code_cells(notebook)), disable=None, leave=False) as bar:
+    bar = tqdm(desc=path.stem, total=len(code_cells(notebook)), disable=None, leave=False)
+    with bar, tempfile.TemporaryDirectory() as folder:
+        # A kernel warns if it is reached by TCP. Windows has no other way.
+        sockets = {"transport": "ipc", "ip": f"{folder}/kernel"} if os.name == "posix" else {}
         NotebookClient(
             notebook,
+            config=Config(KernelManager=Config(sockets)),
             timeout=None,
             record_timing=False,
             coalesce_streams=True,
