@@ -43,8 +43,12 @@ def table(title: str, header: list[str], rows: list[list[Any]]) -> None:
     print("\n".join(f"| {' | '.join(map(str, line))} |" for line in lines), flush=True)
 
 
+def figures(value: float) -> str:
+    return f"{float(f'{value:.3g}'):,g}"
+
+
 def ms(seconds: float) -> str:
-    return f"{float(f'{1000 * seconds:.3g}'):,g} ms"
+    return f"{figures(1000 * seconds)} ms"
 
 
 def mb(size: int) -> str:

@@ -9,17 +9,20 @@ import tempfile
 import time
 import warnings
 from importlib.metadata import version
+from pathlib import Path
 
 import numpy as np
 import ruptures
 from baselines import event_statistic, series_statistic
-from measure import mb, measure, ms, table
-from skchange.detectors import MovingWindow
+from measure import Cost, figures, mb, measure, ms, table
+from skchange.detectors import PELT, MovingWindow, SeededBinarySegmentation
 
 import mosum
 
 CHANGES = 10
+RELEASE = "52c3fa5"
 warnings.filterwarnings("ignore", "The Gumbel threshold is far too low")  # so it is, at p = 10
+warnings.filterwarnings("ignore", "The series never turns back")  # the monotone one
 
 
 def truth(n):
@@ -49,41 +52,64 @@ def default(data, h=None):
     return mosum.segment(data, h).change_points
 
 
-def found(points, n):
-    """Say how many changes have an estimate within h/4, and how many estimates are left over."""
+def found(points, n, ours=True):
+    """Say how many changes have an estimate within n/200, and how many estimates are left over."""
     hits = int((abs(np.subtract.outer(truth(n), points)) <= n / 200).any(axis=1).sum())
-    if hits < CHANGES:
+    if ours and hits < CHANGES:
         sys.exit(f"Only {hits} of {CHANGES} changes were found, so the timing means nothing.")
-    return f"all, and {len(points) - hits} more" if len(points) > hits else "all"
+    words = "all" if hits == CHANGES else f"{hits} of {CHANGES}"
+    return f"{words}, and {len(points) - hits} more" if len(points) > hits else words
 
 
-def peers():
-    for n, p in (10**6, 1), (10**5, 10):
-        x, h = series(n, p), n // 50
-        calls = {
-            "`np.cumsum`": lambda x=x: np.cumsum(x),
-            "`**mosum.PAPER`": functools.partial(paper, x, h),
-            "the defaults": functools.partial(default, x, h),
-            "no bandwidth given": functools.partial(default, x),
-            "skchange": functools.partial(MovingWindow(bandwidth=h).fit_predict, x),
+def compare(title, x, ours, quick, slow):
+    """Print our calls and the peers'. The `slow` ones run once, after a start on a few rows."""
+    calls = {"`np.cumsum`": np.cumsum, **ours, **quick}
+    costs = measure({name: functools.partial(call, x) for name, call in calls.items()})
+    for name, call in slow.items():
+        call(x[:2000])
+        start = time.perf_counter()
+        points = call(x)
+        costs[name] = Cost(time.perf_counter() - start, 0, points)
+    floor = costs["`np.cumsum`"].seconds
+    rows = [
+        [name, ms(c.seconds), figures(c.seconds / floor), mb(c.peak) if c.peak else ""]
+        + ["" if "cumsum" in name else found(c.result, len(x), name in ours)]
+        for name, c in costs.items()
+    ]
+    title = f"{title}: n = {len(x):,}, p = {x.shape[1]}"
+    table(title, ["Call", "Time", "× floor", "Memory", "Changes found"], rows)
+
+
+def no_bandwidth():
+    for n, p in (10**6, 1), (10**5, 10), (10**5, 1):
+        quick = {"skchange `MovingWindow`, several bandwidths": MovingWindow().fit_predict}
+        seeded = SeededBinarySegmentation(max_interval_length=n)
+        slow = {  # at n = 10⁶, these need many minutes or many gigabytes
+            "skchange `SeededBinarySegmentation`": seeded.fit_predict,
+            "skchange `PELT`": PELT().fit_predict,
+            "ruptures `KernelCPD`": kernel_cpd,
         }
-        costs = measure(calls)
-        floor, peer = costs["`np.cumsum`"].seconds, costs["skchange"].seconds
-        rows = [
-            [name, ms(c.seconds), f"{c.seconds / floor:.1f}", f"{peer / c.seconds:.2g}", mb(c.peak)]
-            + ["" if "cumsum" in name else found(c.result, n)]
-            for name, c in costs.items()
-        ]
-        header = ["Call", "Time", "× floor", "Speed ÷ skchange's", "Memory", "Changes found"]
-        table(f"A series: n = {n:,}, p = {p}, h = n/50", header, [*rows, ruptures_row(x, floor)])
+        ours = {"`mosum.segment(x)`": default}
+        compare("No bandwidth", series(n, p), ours, quick, slow if n < 10**6 else {})
 
 
-def ruptures_row(x, floor):
-    """Run ruptures once: it is too slow to repeat."""
-    start, n = time.perf_counter(), len(x)
-    points = ruptures.Window(width=2 * (n // 50)).fit(x).predict(n_bkps=CHANGES)[:-1]
-    seconds = time.perf_counter() - start
-    return ["ruptures", ms(seconds), f"{seconds / floor:,.0f}", "", "", found(points, n)]
+def kernel_cpd(x):
+    n, p = x.shape
+    return ruptures.KernelCPD("linear").fit(x).predict(pen=(p + 1) * np.log(n))[:-1]  # BIC
+
+
+def one_bandwidth():
+    for n, p in (10**6, 1), (10**5, 10):
+        ours = {
+            "`**mosum.PAPER`": functools.partial(paper, h=n // 50),
+            "the defaults": functools.partial(default, h=n // 50),
+        }
+        quick = {"skchange `MovingWindow`": MovingWindow(bandwidth=n // 50).fit_predict}
+        compare("One bandwidth, n/50", series(n, p), ours, quick, {"ruptures `Window`": window})
+
+
+def window(x):
+    return ruptures.Window(width=2 * (len(x) // 50)).fit(x).predict(n_bkps=CHANGES)[:-1]
 
 
 def events():
@@ -121,6 +147,7 @@ def growth():
         "`np.cumsum`": (series, lambda x, n: np.cumsum(x)),
         "series": (series, lambda x, n: paper(x, n // 50)),
         "series, the defaults": (series, lambda x, n: default(x, n // 50)),
+        "series, no bandwidth": (series, lambda x, n: default(x)),
         "trajectory": (
             lambda n: series(n).cumsum(),
             lambda z, n: paper(mosum.Trajectory(z), n // 50),
@@ -153,6 +180,17 @@ def growth():
     ]
     rows = [[name, *(ms(column[name].seconds) for column in columns)] for name in cases]
     table("Other bandwidths and shapes, n = 10⁶", ["Case", "`**mosum.PAPER`", "Defaults"], rows)
+
+
+def wide():
+    rng = np.random.default_rng(1)
+    x = rng.normal(size=(2500, 2000))
+    cases = {"independent": x, "correlated": x + rng.normal(size=(2500, 1))}
+    rows = []
+    for name, data in cases.items():
+        costs = measure({h: functools.partial(default, data, h) for h in (200, None)}, rounds=1)
+        rows.append([name, *(f"{cost.seconds:.1f} s" for cost in costs.values())])
+    table("2,500 rows of 2,000 columns", ["Columns", "h = 200", "No bandwidth"], rows)
 
 
 def small():
@@ -200,10 +238,23 @@ def start():
     table("Starting up", header, rows)
 
 
+def released():
+    """Repeat the sections that are not measured in floors, with the released version."""
+    print(f"\n## The release {RELEASE}, beside it", flush=True)
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(
+            ["git", "archive", RELEASE], cwd=Path(__file__).parents[1]
+        )
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        command = [sys.executable, Path(__file__).resolve(), "small", "study", "start"]
+        subprocess.run(command, cwd=folder, env=os.environ | {"PYTHONPATH": folder}, check=True)
+
+
 if __name__ == "__main__":
     from study import study
 
-    sections = {f.__name__: f for f in (peers, events, growth, small, study, start)}
+    parts = no_bandwidth, one_bandwidth, events, growth, wide, small, study, start, released
+    sections = {f.__name__: f for f in parts}
     packages = ", ".join(f"{p} {version(p)}" for p in ("numpy", "numba", "skchange", "ruptures"))
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
     print(packages)

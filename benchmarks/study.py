@@ -8,7 +8,7 @@ from measure import table
 
 import mosum
 
-CHAPTER = Path(__file__).parents[1] / "notebooks" / "09-simulation-study.ipynb"
+CHAPTER = Path(mosum.__file__).parents[1] / "notebooks" / "09-simulation-study.ipynb"
 
 
 def study():

@@ -67,10 +67,9 @@ def _propose(record: Record, widths: list[float], options: Options) -> Candidate
     found = []
     for h, part, window, start, size in views:
         if automatic:
-            level = max(options.alpha / 2, _LEVEL)
-            if estimated and record.length > _MANY_WINDOWS * h:
-                level = max(level * _MANY_WINDOWS * h / record.length, _LOWEST_LEVEL)
-            settings["threshold"] = pointwise_threshold(record.dimension, level)
+            windows = record.length / h if estimated else 1
+            values = len(part.components[0]) * window / part.length
+            settings["threshold"] = _candidate_bar(record.dimension, options.alpha, windows, values)
         if free_grid:
             settings["step"] = part.proposing_step(window)
         estimate = procedure(part, window, **settings)
@@ -78,6 +77,16 @@ def _propose(record: Record, widths: list[float], options: Options) -> Candidate
         found.append((ticks, np.full(len(ticks), h), estimate.statistics))
         del estimate  # and its curve, before the next is made
     return Candidates(*map(np.concatenate, zip(*found)))
+
+
+def _candidate_bar(p: int, alpha: float, windows: float, values: float) -> float:
+    """Return the threshold for one of so many `windows`, each of which holds so many `values`."""
+    level = max(alpha / 2, _LEVEL)
+    if windows <= _MANY_WINDOWS:
+        return pointwise_threshold(p, level)
+    level = max(level * _MANY_WINDOWS / windows, _LOWEST_LEVEL)
+    inflation = 1 + 1 / max(values - 2, 1)  # the mean of t², from two windows' variances
+    return inflation * pointwise_threshold(p, level)
 
 
 def _finders(changes: Array, candidates: Candidates) -> Array:
