@@ -112,6 +112,8 @@ DESIGNS = {
         30,
     ),
     "hard: events, few and bursty": (steady(Renewal(1, sd=2), 150), 15),
+    "long, t3": (steady(Sums(0, noise=stats.t(3)), 20_000), 200),
+    "long, short bumps": (switching(pair(2.1) * 3 + [Sums(0)], [10_000, 14] * 3 + [10_000]), 14),
 }
 
 

@@ -34,6 +34,7 @@ def estimate_noise(record: Record, changes: Array, h: float, choice: str = "auto
     noise, noisy = _variances(record, residuals, windows, len(changes))
     if choice not in ESTIMATED or not noisy:
         return noise
+    noise = noise.with_tails(noisy)
     if choice == "long-run" or _shows_memory(noisy, windows):
         noise = _with_memory(noise, noisy, windows, len(changes) + 1)
     if len(noisy) > 1:

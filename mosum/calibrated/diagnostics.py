@@ -25,7 +25,8 @@ _LOPSIDED = 3
 # at least this share of their mean square.
 _LEAST_SCATTER = 0.2
 _LOWEST_SCORE = -5  # a choice: keeps one very even component from cancelling all others
-# Derived: skewness counts from three standard errors, √(6/n); 5,000 values fix it to 0.03.
+# Derived: skewness and kurtosis count from three standard errors, √(6/n) and √(24/n); 5,000 values
+# fix them to 0.03 and 0.07.
 _SKEW_ERRORS, _SKEW_SAMPLE = 3, 5000
 _TIED = 0.1  # tuned on counts: the share of equal neighbours that marks noise as discrete
 
@@ -98,6 +99,16 @@ def skewness(x: Array) -> float:
     x = x / (math.sqrt(x @ x / len(x)) or 1.0)
     skew = float(np.mean(x * x * x))
     return skew if skew**2 * len(x) / 6 > _SKEW_ERRORS**2 else 0.0
+
+
+def tail_weight(x: Array) -> float:
+    """Return the kurtosis of residuals beyond a Gamma law's with their skewness, if it is clear."""
+    x = np.ascontiguousarray(x[:: len(x) // _SKEW_SAMPLE + 1])
+    squares = x * x
+    variance = squares.sum() / len(x) or 1.0
+    skew, kurtosis = (dot(squares, y) / len(x) / variance**k for y, k in ((x, 1.5), (squares, 2)))
+    excess = kurtosis - 3 - 1.5 * skew**2
+    return excess if excess > _SKEW_ERRORS * math.sqrt(24 / len(x)) else 0.0
 
 
 def has_ties(x: Array) -> bool:

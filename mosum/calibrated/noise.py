@@ -127,6 +127,10 @@ class Noise(ABC):
         """Take note of the residuals' law, and of each `typical` local spread."""
         return self
 
+    def with_tails(self, residuals: dict[int, Array]) -> Self:
+        """Take note of tails that are heavier than Gaussian ones."""
+        return self
+
     @abstractmethod
     def least_eigenvalue(self, h: float) -> float:
         """Return how narrow a direction of the correlation matrix can be trusted."""

@@ -32,6 +32,9 @@ _PLENTY_OF_BLOCKS, _PLENTY_FOR_EACH = 10_000, 200
 _LEAK, _LOWEST_FLOOR, _HIGHEST_FLOOR = 3, 0.002, 0.5
 # Tuned on "lognormal": beyond this the correction for skewness would hide real jumps.
 _MOST_SKEW = 3
+# Tuned on t(3) and Laplace noise in long records: the share of their kurtosis that is left to allow
+# for once wild values are gone and a pooled variance gives way, and the most that counts.
+_TAIL_SHARE, _MOST_TAIL = 0.5, 3
 
 
 class SeriesRecord(Sums, Record):
@@ -141,6 +144,7 @@ class SeriesNoise(Noise):
     """The noise of a series, whose `spread` is its variance."""
 
     skewness: Array
+    tails: Array | None = None  # the excess kurtosis that a pooled variance must allow for
     lumpy: bool = False  # local, and skewed or discrete: a stretch can be very quiet by chance
 
     def with_spread(self, squares: Array, freedom: Array) -> Self:
@@ -157,6 +161,14 @@ class SeriesNoise(Noise):
         )
         return replace(self, spread=spread, skewness=skewness, lumpy=bool(lumpy))
 
+    def with_tails(self, residuals: dict[int, Array]) -> Self:
+        if self.local:  # a stretch's own variance grows with its large values
+            return self
+        tails = np.zeros(len(self.spread))
+        for j, x in residuals.items():
+            tails[j] = _TAIL_SHARE * min(diagnostics.tail_weight(x), _MOST_TAIL)
+        return replace(self, tails=tails) if tails.any() else self
+
     def least_eigenvalue(self, h: float) -> float:
         freedom = min(self.freedom.min(), 2 * h if self.local else np.inf)
         return min(_LOWEST_FLOOR + _LEAK / freedom, _HIGHEST_FLOOR)
@@ -172,6 +184,8 @@ class SeriesNoise(Noise):
         jump, variance = right.drift - left.drift, before + after
         if self.skewness.any():
             jump = jump * self._unskew(jump / np.sqrt(variance + TINY), left, right)
+        if self.tails is not None:
+            jump = jump * self._lighten(jump / np.sqrt(variance + TINY), left, right)
         if self.local:  # Welch's degrees of freedom
             share = before / np.maximum(variance, TINY)
             freedom = 1 / (share**2 / freedom + (1 - share) ** 2 / other_freedom)
@@ -193,6 +207,13 @@ class SeriesNoise(Noise):
         skew = self.skewness * (b - a) / np.sqrt(a + b) * (-2 if self.local else 1)
         root = np.cbrt(1 + np.clip(skew * score / 2, 0, _MOST_SKEW))
         return 3 / (1 + root + root**2)  # Wilson and Hilferty's cube root
+
+    def _lighten(self, score: Array, left: Pieces, right: Pieces) -> Array:
+        """Return the factor that takes a jump's two heavy tails to Gaussian ones, by an arsinh."""
+        a, b = 1 / left.length, 1 / right.length
+        kurtosis = self.tails * (a**3 + b**3) / (a + b) ** 2
+        u = np.maximum(np.sqrt(kurtosis) * abs(score) / 2, TINY)
+        return np.arcsinh(u) / u
 
 
 @compiled

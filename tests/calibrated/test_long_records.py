@@ -1,4 +1,4 @@
-"""The shortcuts that long records take: moments from blocks, and candidates from sums of rows."""
+"""Long records: their shortcuts, and their many chances of a false alarm."""
 
 import numpy as np
 import pytest
@@ -42,3 +42,10 @@ def test_a_short_bump_is_found_where_two_views_meet(start):
 def test_a_long_record_keeps_all_of_very_many_changes():
     x = np.random.default_rng(3).normal(np.repeat([0, 4] * 1000, 50))
     np.testing.assert_allclose(mosum.segment(x).change_points, np.arange(50, len(x), 50), atol=6)
+
+
+def test_heavy_tails_do_not_pass_for_short_bumps():
+    """A long record has many places where a few large values can meet."""
+    rng, runs = np.random.default_rng(4), 500
+    alarms = [mosum.segment(rng.standard_t(3, 5000)).change_points.size > 0 for _ in range(runs)]
+    assert np.mean(alarms) <= 0.05 + 3 * np.sqrt(0.05 * 0.95 / runs)
