@@ -28,6 +28,7 @@ sphinx:
   local_extensions:
     crosslinks: tools
     editions: tools
+    proofs: tools
     scoreboard: tools
   config:
     html_static_path: [book/_static]

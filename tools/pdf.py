@@ -17,11 +17,12 @@ FOOTER = '<div style="width: 100%; text-align: center; font-size: 9px" class="pa
 STYLE = """
 body { display: block; font-size: 14px }
 .bd-article > .page { break-before: page }
-figure, .check, .cell_output, div.math, tr { break-inside: avoid }
+figure, .cell_input, .check, .cell_output, div.math, tr { break-inside: avoid }
 h2, h3, .admonition-title { break-after: avoid }
 .bd-article .admonition { break-inside: auto !important; overflow: visible }
 .bd-article .admonition { box-shadow: none !important }
-.bd-article pre { font-size: 11px; white-space: pre-wrap }
+.bd-article pre { font-size: 12px; white-space: pre-wrap; break-inside: auto; overflow: visible }
+.bd-article .cell_output table { font-size: 10px }
 """
 
 
@@ -67,6 +68,7 @@ def main() -> None:
         page.pdf(
             path=TARGET,
             format="A4",
+            scale=0.8,
             margin=dict.fromkeys(["top", "bottom", "left", "right"], "18mm"),
             print_background=True,
             display_header_footer=True,

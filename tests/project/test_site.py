@@ -122,6 +122,15 @@ def test_a_solution_unfolds(visit):
     assert solution.bounding_box()["height"] > folded + 40
 
 
+@pytest.mark.parametrize("name", ["03-statistic", "07-rates"])
+def test_a_proof_is_folded_until_its_title_is_clicked(name, visit):
+    proof = visit(f"notebooks/{name}").locator("#proof-1")
+    assert proof.bounding_box()["height"] < 120
+    proof.locator(".admonition-title").click()
+    expect(proof).not_to_have_class(re.compile("toggle-hidden"))
+    assert proof.bounding_box()["height"] > 800
+
+
 def test_search(visit):
     page = visit("search", width=1200)
     page.locator("main input[name=q]").fill("Gumbel")
