@@ -204,7 +204,7 @@ def covariance_matrix(value: ArrayLike, dimension: int, name: str = "covariance"
     """Expand a variance, or a vector of variances, to a matrix, and check that it is one."""
     matrix = np.array(value, dtype=float)
     if matrix.shape in ((), (dimension,)):
-        matrix = np.diag(np.broadcast_to(matrix, dimension))
+        matrix = np.diag(matrix * np.ones(dimension))
     if matrix.shape != (dimension, dimension):
         raise ValueError(
             f"{name} has shape {matrix.shape}, but the dimension is {dimension}. Give a number, "
@@ -213,6 +213,8 @@ def covariance_matrix(value: ArrayLike, dimension: int, name: str = "covariance"
     variances = np.diag(matrix)
     if not (np.isfinite(matrix).all() and (variances > 0).all()):
         raise ValueError(f"{name} must be finite, with positive variances; got {value!r}.")
+    if np.count_nonzero(matrix) == dimension:  # diagonal
+        return matrix
     correlation = matrix / np.outer(variances**0.5, variances**0.5)
     if abs(correlation - correlation.T).max() > 1e-8 or np.linalg.eigvalsh(correlation)[0] < 1e-12:
         raise ValueError(f"{name} must be symmetric and positive definite; got {value!r}.")

@@ -25,6 +25,10 @@ class Pieces(NamedTuple):
         """Return some of the stretches."""
         return Pieces(self.length[rows], self.drift[rows], self.spread[rows], self.freedom[rows])
 
+    def then(self, *others: "Pieces") -> "Pieces":
+        """Return these stretches, followed by the `others`."""
+        return Pieces(*map(np.concatenate, zip(self, *others)))
+
     def pooled(self, other: "Pieces") -> "Pieces":
         """Treat each stretch and its partner in `other` as one."""
         length, freedom = self.length + other.length, self.freedom + other.freedom

@@ -101,13 +101,13 @@ class Pruner:
 
     def _compare(self, changes: Array, noise: Noise | KnownNoise) -> Contrasts:
         pieces = noise.annotate(self.record.pieces(changes))
-        cut = noise.contrast(pieces.rows(np.s_[:-1]), pieces.rows(np.s_[1:]))
-        cut *= self.record.certainty(pieces)
-        if len(changes) == 1:
-            return Contrasts(cut, np.empty(0), np.empty(0))
-        before, middle, after = map(pieces.rows, np.s_[:-2, 1:-1, 2:])
-        bump = noise.contrast(before.pooled(after), middle)
-        return Contrasts(cut, noise.contrast(before, after), bump)
+        q, left, right = len(changes), pieces.rows(np.s_[:-1]), pieces.rows(np.s_[1:])
+        if q > 1:  # one call for all three contrasts costs little more than one of them
+            before, middle, after = map(pieces.rows, np.s_[:-2, 1:-1, 2:])
+            left, right = left.then(before, before.pooled(after)), right.then(after, middle)
+        every = noise.contrast(left, right)
+        cut = every[:q] * self.record.certainty(pieces)
+        return Contrasts(cut, across=every[q : 2 * q - 1], bump=every[2 * q - 1 :])
 
     def _thresholds(self, count: int, stage: float) -> tuple[float, float]:
         """Return the bars for a cut and for a bump, a fraction `stage` up from the χ² mode."""

@@ -109,5 +109,6 @@ def _mills(s: Array) -> Array:
 def _beyond(distance: Array, own: Array, other: Array) -> Array:
     """Return the probability that the argmax lies on one side, further out than `distance`."""
     s, k = np.minimum(distance / own, 1e4), 1 + 2 * own / other
-    first = 4 * k / (k**2 - 1) * (k * _mills(s) - _mills(k**2 * s))
-    return np.exp(-s / 2) * (first - 2 * (1 - s) * _mills(s) - np.sqrt(2 * s / np.pi))
+    mills = _mills(s)
+    first = 4 * k / (k**2 - 1) * (k * mills - _mills(k**2 * s))
+    return np.exp(-s / 2) * (first - 2 * (1 - s) * mills - np.sqrt(2 * s / np.pi))

@@ -1,5 +1,7 @@
 """Records that are not steps plus noise as they come. Chapter 14 measures the error rates."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -217,7 +219,6 @@ def test_refusals(data, options, cause):
         mosum.segment(data, **options)
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
 @settings(max_examples=300)
 @given(
     st.lists(st.tuples(st.sampled_from([0, 1, 2.5, -3, 1e6]), st.integers(1, 12)), min_size=4),
@@ -231,9 +232,21 @@ def test_any_record_gives_a_whole_answer(runs, sd, repeats, h, options, dated):
     x = np.tile(np.repeat(*zip(*runs)), repeats)
     x = x + sd * noise(len(x))
     data = pd.Series(x, pd.date_range("2020-01-01", periods=len(x))) if dated else x
-    result = mosum.segment(data, h, **options)
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        result = mosum.segment(data, h, **options)
     assert (np.diff([0, *result.change_points, len(x)]) > 0).all()
     assert np.isfinite(result.summary().select_dtypes("number")).all(axis=None)
+
+
+@pytest.mark.parametrize("n", [20, 100, 3000])
+@pytest.mark.parametrize("height", [1, -0.3, 1e6])
+def test_without_noise_three_rows_are_a_segment_and_no_walk(n, height):
+    for start, changes in (0, [3]), (9, [9, 12]), (n - 3, [n - 3]):
+        x = np.zeros(n)
+        x[start : start + 3] = height
+        result = mosum.segment(x)
+        assert result.change_points.tolist() == changes
+        assert not len(result.outliers)
 
 
 @BOTH

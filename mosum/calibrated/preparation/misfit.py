@@ -56,13 +56,12 @@ def _is_total(x: Array) -> bool:
 
 def _is_walk(x: Array, changes: Array) -> bool:
     moves = np.diff(x[:_SAMPLE])
-    moves = moves - moves.mean()
-    sizes = np.sort(abs(moves))
-    moves = moves.clip(-sizes[len(sizes) * 9 // 10], sizes[len(sizes) * 9 // 10])  # without changes
-    if (
-        moves[1:] @ moves[:-1] <= _WALK_CORRELATION * (moves @ moves)
-        or np.ptp(moves) < 1e-9 * sizes[-1]
-    ):
+    ordered, cut = np.sort(moves), len(x[:_SAMPLE]) // 20
+    moves = moves.clip(ordered[cut], ordered[-1 - cut])  # without the changes
+    moves -= moves.mean()
+    if np.ptp(moves) <= 1e-9 * abs(ordered).max():  # steps or a line, without noise
+        return False
+    if moves[1:] @ moves[:-1] <= _WALK_CORRELATION * (moves @ moves):
         return False
     rest = within(x, changes)
     left = rest[1:] @ rest[1:] - (rest[1:] @ rest[:-1]) ** 2 / (rest[:-1] @ rest[:-1] + 1e-300)

@@ -26,6 +26,7 @@ _NEARBY, _LOUD, _MARGIN = 25, 1.5, 1.3
 # make one like it with this chance.
 _BY_CHANCE = 0.001
 SHORTEST_SEGMENT = 3
+_FEW_STEPS = 10  # a choice: with more moves, short runs of equal values are the law of the noise
 # Tuned for speed: a suspect lies beside a move of this many fences. A cliff is this many, which
 # Gaussian noise hardly ever moves.
 _LEAP, _CLIFF = 0.7, 1.3
@@ -90,6 +91,9 @@ def least_fence(x: Array) -> float:
         return math.inf
     if len(real) > (1 - _TIED) * len(moves):
         return float(real[len(real) // 2])  # so that a curve without noise has none
+    lengths = np.diff(np.flatnonzero(moves), prepend=-1, append=len(moves))
+    if len(real) <= _FEW_STEPS and lengths.min() >= SHORTEST_SEGMENT:
+        return float(real[0] / 2)  # steps without noise
     unit, quartile = real[0], real[(len(real) - 1) // 4]
     multiples = real[real <= _LATTICE_STEPS * quartile] / unit
     on_lattice = abs(multiples - np.rint(multiples)).max() < 0.01
@@ -106,9 +110,10 @@ def suspect(x: Array, tests: int, least: float) -> Suspects:
     leaps = leaps_of(x, _LEAP * min(bounds.low, bounds.high))
     if not len(leaps):
         return Suspects(leaps, np.empty(0))
-    near = np.zeros(len(x), bool)
-    near[np.clip(leaps[:, None] + np.arange(1 - REACH, 1 + REACH), 0, len(x) - 1)] = True
-    rows = np.flatnonzero(near)
+    near = np.zeros(len(x) + 2 * REACH, bool)  # with room at both ends
+    for shift in range(1, 2 * REACH + 1):
+        near[leaps + shift] = True
+    rows = np.flatnonzero(near[REACH:-REACH])
     medians = _medians(x, rows, own=True)
     beyond = (x[rows] - medians > bounds.high) | (medians - x[rows] > bounds.low)
     cliff = bool(abs(x[leaps + 1] - x[leaps]).max() > _CLIFF * max(bounds.low, bounds.high))
@@ -159,7 +164,7 @@ def _medians(x: Array, rows: Array, own: bool) -> Array:
     """Return the median around each row, with its `own` value or not. The ends share a window."""
     reach = min(REACH, max((len(x) - 1) // 4, 2))
     centres = np.minimum(np.maximum(rows, reach), len(x) - 1 - reach)
-    near = x[centres[:, None] + np.arange(-reach, reach + 1)]
+    near = np.lib.stride_tricks.sliding_window_view(x, 2 * reach + 1)[centres - reach]
     if not own:
         near[np.arange(len(rows)), rows - centres + reach] = np.inf
     near.sort()
