@@ -24,6 +24,7 @@ _LOPSIDED = 3
 # Tuned on "coin flips", whose residuals all have one size: absolute values are taken to vary by
 # at least this share of their mean square.
 _LEAST_SCATTER = 0.2
+_CACHED = 2048  # tuned for speed: this many values stay in the fastest cache for all lags
 _LOWEST_SCORE = -5  # a choice: keeps one very even component from cancelling all others
 # Derived: skewness and kurtosis count from three standard errors, √(6/n) and √(24/n); 5,000 values
 # fix them to 0.03 and 0.07.
@@ -57,9 +58,16 @@ def block_sums(x: Array, size: int) -> Array:
 def autocovariances(x: Array, lags: int) -> Array:
     """Return the autocovariances of centred values at lags 0, 1, ..., `lags`."""
     gamma = np.zeros(lags + 1)
-    for k in range(min(lags + 1, len(x))):
-        gamma[k] = dot(x[k:], x[: len(x) - k])
+    _add_products(x, gamma)
     return gamma / len(x)
+
+
+@compiled
+def _add_products(x: Array, sums: Array) -> None:
+    for start in range(0, len(x), _CACHED):
+        for k in range(len(sums)):
+            later = x[start + k : start + k + _CACHED]
+            sums[k] += dot(later, x[start : start + len(later)])
 
 
 def blocks_of(x: Array, size: int) -> Array:

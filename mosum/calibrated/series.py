@@ -43,7 +43,7 @@ class SeriesRecord(Sums, Record):
     grain = 1
 
     def __init__(self, table: Array, sloped: bool = False) -> None:
-        self.table = np.asfortranarray(table)
+        self.table = table if table[:, 0].flags.contiguous else np.asfortranarray(table)
         super().__init__(list(self.table.T))
         self.sloped = sloped  # whether a common slope was fitted with the changes, and taken out
 

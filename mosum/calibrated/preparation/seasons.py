@@ -1,5 +1,6 @@
 """Which cycles the data clearly show: lines in the periodogram that steps do not explain."""
 
+import functools
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -77,10 +78,16 @@ class Spectrum:
     def peaks(self) -> Array:
         """Return the place of the highest ordinate in each of some bands, strongest first."""
         first = math.ceil(_FEWEST_REPEATS * self.size / self.cells)
-        growth = (len(self.power) / first) ** (1 / _BANDS)
-        edges = sorted({int(first * growth**k + 0.5) for k in range(_BANDS + 1)})
-        places = np.array([a + self.power[a:b].argmax() for a, b in zip(edges, edges[1:])], int)
+        bands = _bands(first, len(self.power))
+        places = np.array([band.start + self.power[band].argmax() for band in bands], int)
         return places[np.argsort(-self.power[places])]
+
+
+@functools.lru_cache
+def _bands(first: int, stop: int) -> list[slice]:
+    growth = (stop / first) ** (1 / _BANDS)
+    edges = sorted({int(first * growth**k + 0.5) for k in range(_BANDS + 1)})
+    return list(map(slice, edges, edges[1:]))
 
 
 def critical_ratio(count: Array, level: float) -> Array:

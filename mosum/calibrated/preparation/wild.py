@@ -164,7 +164,7 @@ def _medians(x: Array, rows: Array, own: bool) -> Array:
     """Return the median around each row, with its `own` value or not. The ends share a window."""
     reach = min(REACH, max((len(x) - 1) // 4, 2))
     centres = np.minimum(np.maximum(rows, reach), len(x) - 1 - reach)
-    near = np.lib.stride_tricks.sliding_window_view(x, 2 * reach + 1)[centres - reach]
+    near = x.take(centres[:, None] + np.arange(-reach, reach + 1))
     if not own:
         near[np.arange(len(rows)), rows - centres + reach] = np.inf
     near.sort()
