@@ -62,7 +62,7 @@ def scalar(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 # `for i in each(n)` visits the indices one by one in a compiled loop, and else all at once.
-each: Any = range if numba else lambda count: [slice(count)]
+each: Any = range if numba else lambda count: [np.arange(count)]
 
 
 def without_numba(

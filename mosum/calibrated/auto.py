@@ -33,7 +33,7 @@ def estimate_noise(record: Record, changes: Array, h: float, choice: str = "auto
     windows' variances, which like the paper takes components and times to be independent.
     """
     residuals = record.residuals(changes)
-    windows = [max(len(x) * h / record.length, 1) for x in residuals]  # in values, not ticks
+    windows = [max(len(x) * h / record.length, 1.0) for x in residuals]  # in values, not ticks
     fitted = 1 + len(changes) * (1 + _COST_OF_A_PLACE / record.dimension)
     noise, noisy = _variances(record, residuals, windows, fitted)
     if choice not in ESTIMATED or not noisy:
@@ -58,33 +58,32 @@ def _variances(
     for j, (x, window) in enumerate(zip(residuals, windows)):
         count = max(len(x) // max(int(min(window, len(x) / _FEWEST_BLOCKS)), _LEAST_BLOCK), 1)
         rows = x[: len(x) // count * count].reshape(count, -1)
-        if rows[:, :1].any() or rows.any():  # the first column nearly always settles it
+        if rows.size and rows[0, 0] or rows.any():  # the first value nearly always settles it
             blocks[j] = rows
     noisy = {j: residuals[j] for j in blocks}
-    scores = np.array([diagnostics.variance_score(rows) for rows in blocks.values()])
-    if blocks and _any_large(scores, _DOUBT):
+    if blocks and _any_large([diagnostics.variance_score(x) for x in blocks.values()], _DOUBT):
         loudest, freedom = np.zeros(record.dimension), np.full(record.dimension, np.inf)
-        loudest[list(blocks)] = [(rows**2).mean(axis=1).max() for rows in blocks.values()]
+        loudest[list(blocks)] = [np.vecdot(x, x).max() / x.shape[1] for x in blocks.values()]
         noise = replace(noise, local=True, loudest=loudest, freedom=freedom)
     return noise.with_shape(noisy), noisy
 
 
 def _shows_memory(noisy: dict[int, Array], windows: list[float]) -> bool:
-    scores = np.array([diagnostics.memory_score(x, windows[j]) for j, x in noisy.items()])
-    return _any_large(scores, _DOUBT) or _any_large(-scores, _NEGATIVE)
+    scores = [diagnostics.memory_score(x, windows[j]) for j, x in noisy.items()]
+    return _any_large(scores, _DOUBT) or _any_large([-score for score in scores], _NEGATIVE)
 
 
-def _any_large(scores: Array, level: float) -> bool:
+def _any_large(scores: list[float], level: float) -> bool:
     """Tell whether one of the components' normal scores is significant, or their sum is."""
-    together = special.ndtr(scores.sum() / np.sqrt(len(scores)))
-    return max(special.ndtr(scores.max()) ** len(scores), together) > 1 - level
+    together = special.ndtr(sum(scores) / len(scores) ** (1 / 2))
+    return max(special.ndtr(max(scores)) ** len(scores), together) > 1 - level
 
 
 def _with_memory(noise: Noise, noisy: dict[int, Array], windows: list[float], q: int) -> Noise:
     factor, redundancy, freedom = noise.factor.copy(), noise.redundancy.copy(), noise.freedom.copy()
     for j, x in noisy.items():
         factor[j], own_freedom = diagnostics.long_run_factor(x, windows[j], q + 1)
-        freedom[j], redundancy[j] = min(freedom[j], own_freedom), diagnostics.redundancy(x)
+        freedom[j], redundancy[j] = min(freedom[j], own_freedom), diagnostics.redundancy(x[None])
     if np.allclose(factor, 1):  # Akaike's criterion may still choose no lag
         return noise
     return replace(noise, factor=factor, freedom=freedom, redundancy=redundancy, dependent=True)
@@ -98,7 +97,7 @@ def _with_correlation(noise: Noise, table: Array, h: float) -> Noise:
     correlation = products / np.outer(scale, scale)
     np.fill_diagonal(correlation, 1)
     if noise.dependent:
-        n /= np.mean([diagnostics.redundancy(row) for row in table if row.any()] or [1])
+        n /= np.mean([diagnostics.redundancy(x[None]) for x in table if x.any()] or [1])
     evidence = max(n - 1, 0) * max((correlation**2).sum() - p, 0) / 2
     if special.chdtrc(p * (p - 1) / 2, evidence) > _DOUBT:
         return noise

@@ -9,7 +9,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg
+from scipy.linalg import lapack
 
 from .._util import Array, compiled, each
 from ..paper.statistic import MovingSums
@@ -78,14 +78,12 @@ class BendRecord(SeriesRecord):
         knots = self.knots(changes)
         lengths, sums = np.diff(knots).astype(float), self._sums
         # The normal equations for the heights at the knots couple only neighbours.
-        bands = np.zeros((2, len(knots)))
-        bands[0, 1:] = (lengths**2 - 1) / (6 * lengths)
-        bands[1, :-1] = lengths / 2 - bands[0, 1:] + 1 / 2
-        bands[1, 1:] += lengths / 2 - bands[0, 1:] - 1 / 2
-        bands[1, -1] += 1
+        beside = (lengths**2 - 1) / (6 * lengths)
+        own = lengths / 2 - beside
+        diagonal = np.append(own, 1 / 2) + np.append(1 / 2, own)
         chords = np.zeros((len(knots) + 1, self.dimension))
         chords[1:-1] = (np.diff(sums[:, knots]) / lengths).T
-        heights = linalg.solveh_banded(bands, chords[1:] - chords[:-1], check_finite=False)
+        heights = lapack.dptsv(diagonal, beside, chords[1:] - chords[:-1])[2]  # a tridiagonal solve
         lines = [np.interp(np.arange(self.end), knots, column) for column in heights.T]
         return list(subtract(self._straightened.table, np.transpose(lines)).T)
 

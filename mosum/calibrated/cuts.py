@@ -7,8 +7,8 @@ import numpy as np
 from .._util import Array, compiled, each
 
 # Tuned for speed: a long stretch is searched at this many places, then again within this many
-# strides of the best.
-_POINTS, _STRIDES = 256, 8
+# strides of the best. The answer is kept in a table, whose cell is set by the sum of its ends.
+_POINTS, _STRIDES, CELL = 256, 8, 64
 _TIE = 1 + 1e-9  # gains this close differ by rounding alone
 
 
@@ -18,6 +18,7 @@ class Path(NamedTuple):
     sums: Array
     weights: Array
     bent: bool
+    seen: Array  # some stretches that were searched: the two ends and the best cut of each
 
 
 @compiled
@@ -32,13 +33,13 @@ def irreplaceable(path: Path, edges: Array, margin: int) -> Array:
     """Return the share of each cut's gain that no stronger neighbour could recover by moving."""
     gains, shares = np.zeros(len(edges)), np.ones(len(edges))
     for i in range(1, len(edges) - 1):
-        gains[i] = _gain(path, edges[i - 1], edges[i], edges[i + 1])
+        gains[i] = _best(path, edges[i - 1], edges[i], edges[i], edges[i + 1])[1]
     for i in range(1, len(edges) - 1):
         for kept in i - 1, i + 1:
             if gains[kept] >= gains[i] > 0:
-                low, high = edges[min(i, kept) - 1], edges[max(i, kept) + 1]
-                moved = _gain(path, low, _moved(path, low, edges[kept], high, margin), high)
-                recovered = moved - _gain(path, low, edges[kept], high)
+                low, at, high = edges[min(i, kept) - 1], edges[kept], edges[max(i, kept) + 1]
+                to = _moved(path, low, at, high, margin)
+                recovered = _best(path, low, to, to, high)[1] - _best(path, low, at, at, high)[1]
                 shares[i] = min(shares[i], 1 - recovered / gains[i])
     return shares[1:-1]
 
@@ -61,32 +62,31 @@ def hinge(sums: Array, low: Array, at: Array, high: Array) -> Array:
 
 @compiled
 def _moved(path: Path, low: int, at: int, high: int, margin: int) -> int:
-    """Search for the best cut coarsely, and then around the best. Without room, it stays `at`."""
-    first, last, stride = low + margin, high - margin, 0
-    while first <= last and stride != 1:
+    """Return the best cut, or `at` if there is no room. A stretch is seldom searched twice."""
+    seen = path.seen[(low + high) // CELL]
+    if seen[0] != low or seen[1] != high:
+        best, _ = _best(path, low, low + margin, high - margin, high)
+        seen[0], seen[1], seen[2] = low, high, best
+    return seen[2] if high - low >= 2 * margin else at
+
+
+@compiled
+def _best(path: Path, low: int, first: int, last: int, high: int) -> tuple[int, float]:
+    """Return the cut from `first` to `last` that lowers the weighted squares most, and its gain."""
+    at, gain, stride, per_row = first, 0.0, 0, 1 / (high - low)
+    while first <= last and stride != 1:  # coarsely, and then around the best
         stride = (last - first) // _POINTS + 1
-        places, to_beat = np.arange(first, last + 1, stride), -1.0
-        for k, gain in enumerate(_gains(path, low, places, high)):
-            if gain > to_beat:
-                at, to_beat = places[k], gain * _TIE
+        squares, gain = np.zeros((last - first) // stride + 1), -1.0
+        for j in range(len(path.sums)):
+            z, weight = path.sums[j], path.weights[j]
+            start, slope = z[low], (z[high] - z[low]) / (high - low)
+            for k in each(len(squares)):
+                t = first + k * stride
+                off = hinge(z, low, t, high) if path.bent else z[t] - start - (t - low) * slope
+                squares[k] += weight * off**2
+        for k, t in enumerate(range(first, last + 1, stride)):
+            variance = 1.0 if path.bent else (t - low) * per_row * (high - t)
+            if squares[k] > gain * _TIE * variance:
+                at, gain = t, squares[k] / variance
         first, last = max(first, at - _STRIDES * stride), min(last, at + _STRIDES * stride)
-    return at
-
-
-@compiled
-def _gain(path: Path, low: int, at: int, high: int) -> float:
-    return _gains(path, low, np.arange(at, at + 1), high)[0]
-
-
-@compiled
-def _gains(path: Path, low: int, places: Array, high: int) -> Array:
-    """Return by how much a cut at each of the places lowers the weighted sum of squares."""
-    gains, span = np.zeros(len(places)), high - low
-    for j in range(len(path.sums)):
-        z, weight = path.sums[j], path.weights[j]
-        first, slope = z[low], (z[high] - z[low]) / span
-        for k in each(len(places)):
-            at = places[k]
-            distance = hinge(z, low, at, high) if path.bent else z[at] - first - (at - low) * slope
-            gains[k] += weight * distance**2
-    return gains if path.bent else gains * span / ((1.0 * places - low) * (high - places))
+    return at, gain

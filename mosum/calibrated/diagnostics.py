@@ -91,13 +91,21 @@ def variance_score(blocks: Array) -> float:
     This is Levene's test, which compares absolute values and so tolerates heavy tails.
     """
     count, size = blocks.shape
-    means, squares = block_sums(abs(blocks).ravel(), size) / size, np.vecdot(blocks, blocks) / size
-    if count == 1 or not squares.all():
-        return 0.0 if count == 1 else math.inf
-    apart, within = means - means.sum() / count, (squares - means**2).sum() * redundancy(blocks)
-    between = dot(apart, apart) * count / (count - 1)
-    ratio = between * (size - 1) / max(within, _LEAST_SCATTER * squares.sum())
-    return -special.ndtri(special.fdtrc(count - 1, count * (size - 1), ratio))
+    chance = special.fdtrc(count - 1, count * (size - 1), _levene(blocks)) if count > 1 else 1 / 2
+    return -float(special.ndtri(chance))
+
+
+@compiled
+def _levene(blocks: Array) -> float:
+    count, size = blocks.shape
+    total = squares = of_means = 0.0
+    for x in blocks:
+        mean = block_sums(np.abs(x), size)[0] / size
+        total, squares, of_means = total + mean, squares + dot(x, x) / size, of_means + mean**2
+        if mean == 0:
+            return math.inf
+    within = max((squares - of_means) * redundancy(blocks), _LEAST_SCATTER * squares)
+    return max(of_means * count - total**2, 0.0) / (count - 1) * (size - 1) / within
 
 
 def shape(x: Array) -> tuple[float, float]:
@@ -106,29 +114,34 @@ def shape(x: Array) -> tuple[float, float]:
     Each is 0 if Gaussian residuals could well show as much.
     """
     x = x[:: len(x) // _SKEW_SAMPLE + 1]
-    x = x / (math.sqrt(x @ x / len(x)) or 1.0)
+    x = x / (math.sqrt(dot(x, x) / len(x)) or 1.0)
     squares, bar = x * x, _SKEW_ERRORS * math.sqrt(6 / len(x))
     skew, kurtosis = dot(squares, x) / len(x), dot(squares, squares) / len(x)
     excess = kurtosis - 3 * (1 + skew**2 / 2)
     return skew if abs(skew) > bar else 0.0, excess if excess > 2 * bar else 0.0
 
 
-def redundancy(x: Array) -> float:
-    """Return how many values, in one row or several, tell of a variance as one independent does."""
-    rho = (np.vecdot(x[..., 1:], x[..., :-1]) / np.vecdot(x, x)).mean()
+@compiled
+def redundancy(rows: Array) -> float:
+    """Return how many values in these rows tell of a variance as one independent value does."""
+    rho = 0.0
+    for x in rows:
+        rho += dot(x[1:], x[:-1]) / dot(x, x) / len(rows)
     return (1 + rho**2) / max(1 - rho**2, 1e-4)
 
 
+@compiled
 def memory_score(x: Array, window: float) -> float:
     """Return a normal score for serial dependence, at the lags that matter within a window."""
-    scores: list[float] = []
-    while len(x) >= _FEWEST_SUMS and (not scores or window >= _FEWEST_SUMS):
-        gamma = np.array([dot(x[k:], x[: len(x) - k]) for k in range(len(_CONTRAST) + 1)])
-        contrast = _CONTRAST @ gamma[1:] / ((gamma[0] - gamma[1]) or 1.0)
-        scores.append(contrast * math.sqrt(len(x) / (_CONTRAST @ _CONTRAST)))
-        x, window = block_sums(x, _POOLED), window / _POOLED
-    longer = [score - _HANDICAP for score in scores[1:] if score > _CLEAR]
-    return max(scores[:1] + longer, default=0.0)
+    best, pooled, gamma = 0.0, False, np.empty(len(_CONTRAST) + 1)
+    while len(x) >= _FEWEST_SUMS and (not pooled or window >= _FEWEST_SUMS):
+        for k in range(len(gamma)):
+            gamma[k] = dot(x[k:], x[: len(x) - k])
+        contrast = dot(_CONTRAST, gamma[1:]) / ((gamma[0] - gamma[1]) or 1.0)
+        score = contrast * math.sqrt(len(x) / dot(_CONTRAST, _CONTRAST))
+        best = score if not pooled else max(best, score - _HANDICAP) if score > _CLEAR else best
+        x, window, pooled = block_sums(x, _POOLED), window / _POOLED, True
+    return best
 
 
 def long_run_factor(x: Array, window: float, stretches: int) -> tuple[float, float]:

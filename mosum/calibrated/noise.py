@@ -37,7 +37,7 @@ class EstimatedScaling(Scaling):
 
     def add_share(self, j: int, difference: Array, h: float, total: Array) -> None:
         """Add component j's share of (3.7), allowing for the error in its variance."""
-        if np.min(self.freedoms[j]) > _PLENTY:
+        if np.asarray(self.freedoms[j]).min() > _PLENTY:
             return super().add_share(j, difference, h, total)
         share = np.zeros(len(total))
         super().add_share(j, difference, h, share)

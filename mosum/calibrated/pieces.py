@@ -51,23 +51,22 @@ def moments(x: Array, starts: Array, stops: Array, blocks: Array) -> Array:
     for i in np.flatnonzero(stops > starts):
         start, stop, anchor = starts[i], stops[i], x[starts[i]]
         n, first, last = stop - start, start // BLOCK + 1, min(stop // BLOCK, blocks.shape[1])
-        total, squares = _sums(x[start : first * BLOCK if first < last else stop], anchor)
+        total, squares = _sums(x, start, first * BLOCK if first < last else stop, anchor)
         if first < last:  # the moments of whole `blocks` stand in for their rows
-            means = _sums(blocks[0, first:last], anchor)
-            tail = _sums(x[last * BLOCK : stop], anchor)
+            means, tail = _sums(blocks[0], first, last, anchor), _sums(x, last * BLOCK, stop, anchor)
             total += BLOCK * means[0] + tail[0]
-            squares += BLOCK * means[1] + (BLOCK - 1) * blocks[1, first:last].sum() + tail[1]
+            squares += BLOCK * means[1] + (BLOCK - 1) * _sums(blocks[1], first, last, 0.0)[0] + tail[1]
         result[0, i] = anchor + total / n
         result[1, i] = max(squares - total**2 / n, 0.0) / max(n - 1, 1)
     return result
 
 
-@without_numba(lambda x, anchor: ((x - anchor).sum(), ((x - anchor) ** 2).sum()))
+@without_numba(lambda x, a, b, anchor: ((x[a:b] - anchor).sum(), ((x[a:b] - anchor) ** 2).sum()))
 @summing
-def _sums(x: Array, anchor: float) -> tuple[float, float]:
+def _sums(x: Array, start: int, stop: int, anchor: float) -> tuple[float, float]:
     total = squares = 0.0
-    for k in range(len(x)):
-        deviation = _minus(x[k], anchor)
+    for k in range(start, stop):
+        deviation = _minus(x[np.uintp(k)], anchor)
         total += deviation
         squares += deviation**2
     return total, squares

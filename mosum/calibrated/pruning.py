@@ -10,7 +10,7 @@ import numpy as np
 from .._util import Array
 from ..paper.quadratic_form import Curve
 from .auto import estimate_noise
-from .cuts import Path, irreplaceable, move_cuts
+from .cuts import CELL, Path, irreplaceable, move_cuts
 from .known import KnownNoise
 from .noise import AnyNoise, Noise
 from .options import Options
@@ -145,9 +145,11 @@ class Pruner:
         record = self.record
         edges = np.rint((record.edges(changes) - record.start) / self.cell).astype(np.intp)
         edges[-1] -= record.bent  # a line ends on the last row, and a step after it
-        if noise is not self._rescaled:  # with many columns, rescaling is the costliest step
+        # Rescaling is costly, and forgets the searches. It cannot move the cuts of one column.
+        if self._rescaled is None or record.dimension > 1 and noise is not self._rescaled:
             self._rescaled, matrix = noise, self._rescaling(noise)
-            self._path = Path(self.sums, matrix.diagonal() ** 2, record.bent)
+            seen = np.zeros((2 * self.sums.shape[1] // CELL + 1, 3), np.intp)
+            self._path = Path(self.sums, matrix.diagonal() ** 2, record.bent, seen)
             if np.count_nonzero(matrix) > len(matrix):
-                self._path = Path(matrix @ self.sums, np.ones(len(matrix)), record.bent)
+                self._path = Path(matrix @ self.sums, np.ones(len(matrix)), record.bent, seen)
         return self._path, edges, max(int(self.margin / self.cell), 1)

@@ -9,6 +9,7 @@ from .._util import Array, scalar
 from .bends import BendRecord
 from .changes import search
 from .diagnostics import block_sums, dot
+from .noise import TINY
 from .pieces import within
 from .preparation.background import beside_a_slope
 from .score import score
@@ -18,7 +19,8 @@ from .series import SeriesRecord
 # its changes, which have passed a test.
 _LEAD = 7
 # Tuned on noisy walks and faint steps: the shares of a surprise that a walk's level may follow.
-_GAINS = 0.73 ** np.arange(6)
+# Each is tried without a drift and with one.
+_GAINS, _DRIFTS = map(np.ravel, np.meshgrid(0.73 ** np.arange(6), [0, 1]))
 _LONG = 200  # tuned on AR(0.9): with more rows than this, noise is ever less like a walk
 # Tuned for speed: a record is judged up to this many changes, and in at most this many sums.
 _MOST_CHANGES, _MOST_SUMS = 40, 1200
@@ -39,11 +41,12 @@ def _winner(raw: Array, x: Array, changes: Array, asked: str) -> str:
     "total" is any rival of steps that never turns back.
     """
     x, changes = _view(x, changes)
-    if len(x) < _FEWEST_ROWS or not _residuals(x, changes, asked).any():
+    if len(x) < _FEWEST_ROWS:
         return ""
     scores = {asked: _score(x, changes, asked, asked), "walk": _walk(x)}
     hope = np.inf if asked == "bends" else _hope(x, changes)
-    if min(scores["walk"] - _LEAD, hope) >= scores[asked] - _LEAD:
+    hopeless = min(scores["walk"] - _LEAD, hope) >= scores[asked] - _LEAD
+    if hopeless or not _residuals(x, changes, asked).any():
         return ""
     for name in "steps", "line", "bends":
         scores[name] = min(_score(x, some, name, asked) for some in _choices(x, changes, name))
@@ -77,7 +80,7 @@ def _residuals(x: Array, changes: Array, name: str) -> Array:
     if name != "steps":  # without bends, a broken line ties with the line, which comes first
         line = within(np.arange(len(x), dtype=float), changes)
         rest -= dot(line, rest) / dot(line, line) * line
-    return rest * (abs(rest).max() > 1e-9 * np.ptp(x))  # rounding errors explain nothing
+    return rest * (abs(rest).max() > 1e-9 * (x.max() - x.min()))  # rounding errors explain nothing
 
 
 def _choices(x: Array, changes: Array, name: str) -> list[Array]:
@@ -100,27 +103,22 @@ def _hope(x: Array, changes: Array) -> float:
 
     Each step becomes a ramp, and the corners are free of charge.
     """
-    lengths = np.append(changes, len(x)) - np.append(0, changes)
-    reach = np.minimum(lengths[:-1], lengths[1:]) // 2
-    corners = np.append(changes - reach, changes + reach).clip(1, len(x) - 2)
-    return score(_residuals(x, np.unique(corners), "bends"), 0, 2)
+    edges = np.concatenate([[0], changes, [len(x)]])
+    reach = np.minimum(changes - edges[:-2], edges[2:] - changes) // 2
+    return score(_residuals(x, np.union1d(changes - reach, changes + reach), "bends"), 0, 2)
 
 
 def _walk(x: Array) -> float:
     """Return the score of a random walk, with or without a drift and noise on top."""
-    n, moves = len(x), x[1:] - x[:-1]
-    surprises = np.zeros((2, len(_GAINS), n))
-    for some, drift in zip(surprises, (0, (x[-1] - x[0]) / (n - 1))):
-        _follow(moves - drift, _GAINS, some)
-    parameters = np.add.outer([0, 1], _GAINS < 1)
-    rough = n * np.log((surprises**2).sum(axis=2) + 1e-300) + parameters * np.log(n)
-    best = np.unravel_index(rough.argmin(), rough.shape)
+    n, surprises, parameters = len(x), np.zeros((len(_GAINS), len(x))), _DRIFTS + (_GAINS < 1)
+    _follow(x, _DRIFTS * ((x[-1] - x[0]) / (n - 1)), _GAINS, surprises)
+    best = (n * np.log(np.vecdot(surprises, surprises) + TINY) + parameters * np.log(n)).argmin()
     return score(surprises[best], 0, int(parameters[best])) - 2 * np.log(max(n / _LONG, 1))
 
 
 @scalar
-def _follow(moves: Array, gains: Array, surprises: Array) -> None:
+def _follow(x: Array, drifts: Array, gains: Array, surprises: Array) -> None:
     """Predict each row by levels that follow the shares `gains` of every surprise."""
-    for i in range(len(moves)):
+    for i in range(1, len(x)):
         for k in range(len(gains)):
-            surprises[k, i + 1] = moves[i] + (1 - gains[k]) * surprises[k, i]
+            surprises[k, i] = x[i] - x[i - 1] - drifts[k] + (1 - gains[k]) * surprises[k, i - 1]

@@ -46,7 +46,7 @@ class SeriesRecord(Sums, Record):
     def certainty(self, pieces: Pieces) -> Array | float:
         if not self.sloped:
             return 1.0
-        lengths = pieces.length[:, 0].astype(float)
+        lengths = pieces.length[:, 0]
         of_means = 1 / lengths[:-1] + 1 / lengths[1:]
         of_slope = 3 * (lengths[:-1] + lengths[1:]) ** 2 / (lengths**3).sum()
         return of_means / (of_means + of_slope)
@@ -57,10 +57,10 @@ class SeriesRecord(Sums, Record):
     def pieces(self, changes: Array) -> Pieces:
         edges = self.edges(changes)
         starts, stops = edges[:-1], edges[1:]
-        length = (stops - starts)[:, None]
+        length = (stops - starts).astype(float)[:, None]
         columns = zip(self.components, self._blocks)
-        drift, spread = np.array([moments(x, starts, stops, blocks).T for x, blocks in columns]).T
-        return Pieces(length, drift, spread, np.maximum(length - np.ones_like(drift), 0))
+        both = np.array([moments(x, starts, stops, blocks) for x, blocks in columns])
+        return Pieces(length, both[:, 0].T, both[:, 1].T, np.maximum(length - 1.0, 0.0))
 
     @functools.cached_property
     def _blocks(self) -> list[Array]:
@@ -91,7 +91,7 @@ class SeriesRecord(Sums, Record):
             size = max(1, int(min(h / _BLOCKS_IN_WINDOW, self.length / _FEWEST_BLOCKS)))
         every = int(self.length) // size // (_PLENTY * self.dimension) + 1
         blocks = (x[: len(x) // size * size].reshape(-1, size)[::every] for x in residuals)
-        return np.array([rows.sum(axis=1) for rows in blocks])
+        return np.array([diagnostics.block_sums(rows.ravel(), size) for rows in blocks])
 
     def path(self, margin: float) -> tuple[Array, float]:
         sums = np.empty((self.dimension, len(self.table) + 1))
@@ -137,7 +137,7 @@ class SeriesNoise(Noise):
 
     def _in_windows(self, sums: MovingSums, j: int) -> tuple[Array, Array]:
         left, right = sums.windows[j].variances()
-        return self._long_run((left + right) / 2, 2 * sums.h - 2, j)
+        return self._long_run((left + right) * (1 / 2), 2 * sums.h - 2, j)
 
     def _jump(self, left: Pieces, right: Pieces) -> tuple[Array, Array, Array]:
         before, freedom = self._long_run(left.spread, left.freedom, ...)

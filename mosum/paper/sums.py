@@ -75,19 +75,19 @@ def _window_moments(x: Array, h: int, sums: Array, variances: Array) -> None:
     it, relative to the pivot's value. So a window's result depends on its own values alone.
     """
     for pivot in range(h - 1, len(x), h):
-        anchor, first = x[pivot], pivot - h + 1
-        before, after = x[first : pivot + 1], x[pivot : pivot + h]
-        s1, s2 = sums[first : pivot + 1], variances[first : pivot + 1]
+        anchor, first, count = x[pivot], pivot - h + 1, min(h, len(x) - pivot)
         total = squares = 0.0
         for k in range(h - 1, -1, -1):
-            total += before[k] - anchor
-            squares += (before[k] - anchor) ** 2
-            if k < len(after):
-                s1[k], s2[k] = total, squares
+            i = np.uintp(first + k)  # an index that cannot be negative needs no test
+            total += x[i] - anchor
+            squares += (x[i] - anchor) ** 2
+            if k < count:
+                sums[i], variances[i] = total, squares
         total = squares = 0.0
-        for k in range(len(after)):
-            total += after[k] - anchor
-            squares += (after[k] - anchor) ** 2
-            centred = s1[k] + total
-            s2[k] = max(s2[k] + squares - centred**2 * (1 / h), 0.0) * (1 / (h - 1))
-            s1[k] = centred + h * anchor
+        for k in range(count):
+            i, last = np.uintp(first + k), np.uintp(pivot + k)
+            total += x[last] - anchor
+            squares += (x[last] - anchor) ** 2
+            centred = sums[i] + total
+            variances[i] = max(variances[i] + squares - centred**2 * (1 / h), 0.0) * (1 / (h - 1))
+            sums[i] = centred + h * anchor

@@ -54,10 +54,9 @@ class Cycle:
         vars(richer)["phases"] = self.phases
         return richer
 
-    def sums(self, x: Array | float) -> Array:
-        """Return a column's sum at each phase."""
-        np.add.at(sums := np.zeros(self.size), self.phases, x)
-        return sums
+    def sums(self, x: Array | None = None) -> Array:
+        """Return a column's sum at each phase, or without one the number of rows."""
+        return np.bincount(self.phases, x, self.size)
 
     def pattern(self, x: Array, derivative: int = 0) -> Array:
         """Return the sum of a column's projections on the waves, or a derivative in the phase."""

@@ -143,17 +143,17 @@ def _strongest(x: Array) -> float | None:
     size = fft.next_fast_len(2 * len(x), real=True)  # two points to an ordinate
     power = abs(fft.rfft(straight(x), size)) ** 2
     first, shares = _FEWEST_REPEATS * size / len(x), np.arange(_BANDS + 1) / _BANDS
-    edges = np.ceil(first * ((len(power) - 1 / 2) / first) ** shares).astype(int).tolist()
-    places = np.array([a + power[a:b].argmax() for a, b in zip(edges, edges[1:]) if a < b])
-    sides, offsets = np.minimum((places - 1) // 2, _SIDE), np.arange(-_SIDE, _SIDE + 1)
-    near = abs(places[:, None] + 2 * offsets)
-    values = power[np.minimum(near, size - near) % len(power)]
-    values[(abs(offsets) > sides[:, None]) | (offsets == 0)] = np.inf
+    edges = np.unique(np.ceil(first * ((len(power) - 1 / 2) / first) ** shares).astype(int))
     usual = np.sort(power[:: len(x) // _VIEW + 1])
-    least = usual[len(usual) // 2] / 2 + _NOTHING**2 * len(x) * dot(x, x)
-    medians = np.sort(values)[np.arange(len(places)), sides].clip(least)  # few sides can mislead
-    places = places[power[places] > _WORTH_A_LOOK * medians]
-    return size / places[power[places].argmax()] if len(places) else None
+    least = usual[len(usual) // 2] / 2 + _NOTHING**2 * len(x) * dot(x, x)  # few sides can mislead
+    tops = np.maximum.reduceat(power, edges[:-1])
+    for band in np.argsort(-tops)[: np.count_nonzero(tops > _WORTH_A_LOOK * least)]:
+        place = edges[band] + power[edges[band] : edges[band + 1]].argmax()
+        side = min((place - 1) // 2, _SIDE)
+        near = np.arange(place - 2 * side, place + 2 * side + 1, 2)
+        if np.count_nonzero(power[np.minimum(near, size - near)] < tops[band] / _WORTH_A_LOOK) > side:
+            return size / place
+    return None
 
 
 def _pattern(x: Array, cycle: Cycle) -> Array:
@@ -164,7 +164,7 @@ def _harmonics(x: Array, cycle: Cycle) -> list[int]:
     """Return the harmonics that are worth their two parameters, against an autoregression."""
     n, cells = len(x), min(max(round(cycle.period), 2), cycle.size)
     sums, cell = cycle.sums(x), np.arange(cycle.size) * cells // cycle.size
-    counts = np.bincount(cell, cycle.sums(1.0))
+    counts = np.bincount(cell, cycle.sums())
     means = (np.bincount(cell, sums) / np.maximum(counts, 1))[cell]
     variance, coefficients = short_autoregression(x[:_SAMPLE] - means[cycle.phases[:_SAMPLE]])
     variance = variance * n / max(n - int((counts > 0).sum()), 1) + _NOTHING * dot(x, x) / n

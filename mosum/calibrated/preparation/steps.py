@@ -62,10 +62,10 @@ def set_aside(
     """Subtract a `fitted` background, and put each `wild` row at the level around it."""
     n, p = table.shape
     rest = table if fitted is None else subtract(table, fitted)
-    if not wild:
-        return Prepared(kind(rest, sloped), [none := Tall()] * p, none.changes, none.wild, fitted)
     raws = [None] * p if fitted is None else table.T
-    columns = [find_tall(x, p, raw) for x, raw in zip(rest.T, raws)]
+    columns = [find_tall(x, p, raw) for x, raw in zip(rest.T, raws)] if wild else [Tall()] * p
+    if not any(len(column.changes) or len(column.wild) for column in columns):
+        return Prepared(kind(rest, sloped), columns, columns[0].changes, columns[0].wild, fitted)
     counts = np.array([len(column.wild) for column in columns])
     if counts.any():
         rest = rest.copy(order="F")

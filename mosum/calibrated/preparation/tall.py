@@ -53,14 +53,16 @@ def find_tall(x: Array, columns: int, raw: Array | None = None) -> Tall:
     sd = _scale(moves if raw is None else moves * (raw[1:] != raw[:-1]))  # ties stay ties
     leap = math.sqrt(penalty / 2)
     leaps = np.flatnonzero(moves > leap * sd)
-    if not len(leaps):
-        return Tall()
     near = np.zeros(n + 2 * _REACH, bool)  # with room at both ends
     near[leaps[:, None] + np.arange(1, 2 * _REACH + 1)] = True
     rows = np.flatnonzero(near[_REACH:-_REACH])
-    scales = _local_scales(moves, rows, sd)
-    values, first = x[rows], np.append(True, rows[1:] - rows[:-1] > 1)
+    values, first = x[rows], ~near[rows + _REACH - 1] | (rows == 0)
+    levels = _levels(values, np.full(len(rows), sd), first, penalty, _CAP * penalty)
+    flat = ((levels[1:] == levels[:-1]) | first[1:]).all()
+    if flat and ((values - levels) ** 2 <= _CAP * penalty * sd**2).all():
+        return Tall()  # louder scales would find no more
 
+    scales = _local_scales(moves, rows, sd)
     levels = _levels(values, scales, first, penalty, _CAP * penalty)
     far = int(((values - levels) ** 2 > _CAP * penalty * scales**2).sum())
     cheaper = 2 * math.log(n / max(far, 1)) / math.log(n / _BY_CHANCE)
