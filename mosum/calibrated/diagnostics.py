@@ -99,11 +99,12 @@ def variance_score(blocks: Array) -> float:
 def _levene(blocks: Array) -> float:
     count, size = blocks.shape
     total = squares = of_means = 0.0
-    for x in blocks:
-        mean = block_sums(np.abs(x), size)[0] / size
-        total, squares, of_means = total + mean, squares + dot(x, x) / size, of_means + mean**2
+    for i in range(count):
+        mean = block_sums(np.abs(blocks[i]), size)[0] / size
         if mean == 0:
             return math.inf
+        total, of_means = total + mean, of_means + mean**2
+        squares += dot(blocks[i], blocks[i]) / size
     within = max((squares - of_means) * redundancy(blocks), _LEAST_SCATTER * squares)
     return max(of_means * count - total**2, 0.0) / (count - 1) * (size - 1) / within
 
@@ -125,8 +126,8 @@ def shape(x: Array) -> tuple[float, float]:
 def redundancy(rows: Array) -> float:
     """Return how many values in these rows tell of a variance as one independent value does."""
     rho = 0.0
-    for x in rows:
-        rho += dot(x[1:], x[:-1]) / dot(x, x) / len(rows)
+    for i in range(len(rows)):
+        rho += dot(rows[i][1:], rows[i][:-1]) / dot(rows[i], rows[i]) / len(rows)
     return (1 + rho**2) / max(1 - rho**2, 1e-4)
 
 

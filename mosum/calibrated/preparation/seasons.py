@@ -142,8 +142,8 @@ def _strongest(x: Array) -> float | None:
     """Return the period of the highest ordinate that stands out from its neighbours, if any."""
     size = fft.next_fast_len(2 * len(x), real=True)  # two points to an ordinate
     power = abs(fft.rfft(straight(x), size)) ** 2
-    first, shares = _FEWEST_REPEATS * size / len(x), np.arange(_BANDS + 1) / _BANDS
-    edges = np.unique(np.ceil(first * ((len(power) - 1 / 2) / first) ** shares).astype(int))
+    first, last = _FEWEST_REPEATS * size / len(x), len(power) - 1 / 2
+    edges = sorted({math.ceil(first * (last / first) ** (k / _BANDS)) for k in range(_BANDS + 1)})
     usual = np.sort(power[:: len(x) // _VIEW + 1])
     least = usual[len(usual) // 2] / 2 + _NOTHING**2 * len(x) * dot(x, x)  # few sides can mislead
     tops = np.maximum.reduceat(power, edges[:-1])

@@ -57,10 +57,11 @@ def find_tall(x: Array, columns: int, raw: Array | None = None) -> Tall:
     near[leaps[:, None] + np.arange(1, 2 * _REACH + 1)] = True
     rows = np.flatnonzero(near[_REACH:-_REACH])
     values, first = x[rows], ~near[rows + _REACH - 1] | (rows == 0)
-    levels = _levels(values, np.full(len(rows), sd), first, penalty, _CAP * penalty)
-    flat = ((levels[1:] == levels[:-1]) | first[1:]).all()
-    if flat and ((values - levels) ** 2 <= _CAP * penalty * sd**2).all():
-        return Tall()  # louder scales would find no more
+    if (moves[leaps] <= 2 * leap * sd).all():  # so low that they may all be noise
+        levels = _levels(values, np.full(len(rows), sd), first, penalty, _CAP * penalty)
+        flat = ((levels[1:] == levels[:-1]) | first[1:]).all()
+        if flat and ((values - levels) ** 2 <= _CAP * penalty * sd**2).all():
+            return Tall()  # louder scales would find no more
 
     scales = _local_scales(moves, rows, sd)
     levels = _levels(values, scales, first, penalty, _CAP * penalty)
@@ -138,7 +139,7 @@ def _levels(x: Array, scales: Array, first: Array, penalty: float, wild: float) 
     """
     levels, starts = np.empty(len(x)), np.empty(len(x), np.intp)
     cost, mean, count, start = [0.0] * _OPEN, [0.0] * _OPEN, [0] * _OPEN, [0] * _OPEN
-    best = 0
+    best = worst = 0
     for i in range(len(x)):
         if first[i]:  # start from the median of three rows, in case one is wild
             for k in range(_OPEN):
@@ -146,16 +147,16 @@ def _levels(x: Array, scales: Array, first: Array, penalty: float, wild: float) 
             median = max(min(x[i], x[i + 1]), min(max(x[i], x[i + 1]), x[i + 2]))
             cost[0], mean[0], count[0], start[0] = 0.0, median, 1, i
         else:  # a change just before this row takes the place of the worst candidate
-            k = cost.index(max(cost))
-            cost[k], mean[k], count[k], start[k] = cost[best] + penalty, x[i], 0, i
+            cost[worst], mean[worst], count[worst], start[worst] = cost[best] + penalty, x[i], 0, i
+        best, worst, weight = 0, 0, 1 / scales[i] ** 2
         for k in range(_OPEN):
-            loss = ((x[i] - mean[k]) / scales[i]) ** 2
+            loss = (x[i] - mean[k]) ** 2 * weight
             if loss < _CAP * penalty:
                 cost[k], count[k] = cost[k] + loss * count[k] / (count[k] + 1), count[k] + 1
                 mean[k] += (x[i] - mean[k]) / count[k]
             else:
                 cost[k] += wild
-        best = cost.index(min(cost))
+            best, worst = k if cost[k] < cost[best] else best, k if cost[k] > cost[worst] else worst
         levels[i], starts[i] = mean[best], start[best]
     last = len(x) - 1
     while last >= 0:
