@@ -2,7 +2,6 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,15 +12,9 @@ from .noise import AnyNoise, Noise
 from .pieces import Pieces
 from .search import Search
 
-
-class View(NamedTuple):
-    """A `part` of a record from tick `start`, in sums of `size` ticks, as bandwidth `h` sees it."""
-
-    h: float
-    part: "Record"
-    window: float  # h in those sums
-    start: int = 0
-    size: int = 1
+# A bandwidth, a part of the record in sums of ticks, the bandwidth in those sums, the tick at which
+# the part starts, and the ticks in a sum.
+View = tuple[float, "Record", float, int, int]
 
 
 class Record(Process):
@@ -69,15 +62,15 @@ class Record(Process):
 
     def views(self, widths: list[float]) -> Iterator[View]:
         """Yield views in which the bandwidths can look for candidates quickly."""
-        return (View(h, self, h) for h in widths)
+        return ((h, self, h, 0, 1) for h in widths)
 
     def design(self, sums: MovingSums, noise: Noise) -> Design:
         """Return the design of a Wiener process whose supremum is like that of these sums."""
         return sums.design
 
-    @abstractmethod
     def slack(self, pieces: Pieces, step: float) -> Array | float:
         """Return how far the record and the grid leave each change's place open on either side."""
+        return step / 2 if step > 1 else 0
 
     def contrasts(self, changes: Array, noise: AnyNoise) -> tuple[Array, Array, Array]:
         """Return the contrast of each change; and of each pair, the step across it and its bump."""
@@ -87,12 +80,7 @@ class Record(Process):
             before, middle, after = map(pieces.rows, np.s_[:-2, 1:-1, 2:])
             left, right = left.then(before, before.pooled(after)), right.then(after, middle)
         every = noise.contrast(left, right)
-        cut = every[:q] * self.certainty(pieces)
-        return cut, every[q : 2 * q - 1], every[2 * q - 1 :]
-
-    def certainty(self, pieces: Pieces) -> Array | float:
-        """Return the share of each jump's variance that is not due to a fitted slope."""
-        return 1.0
+        return every[:q], every[q : 2 * q - 1], every[2 * q - 1 :]
 
     def jump(self, left: Pieces, right: Pieces, variance: Array) -> Array:
         """Return a nearly Gaussian jump between stretches whose `variance` per tick is known."""

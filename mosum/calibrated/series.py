@@ -12,7 +12,7 @@ from ..paper.scaling import CEILING
 from ..paper.statistic import MovingSums
 from ..paper.sums import Sums
 from . import diagnostics
-from .noise import PRIOR, TINY, Columns, Noise, to_chi_square
+from .noise import PRIOR, TINY, AnyNoise, Columns, Noise, to_chi_square
 from .pieces import BLOCK, NO_BLOCKS, Pieces, moments, within
 from .record import Record, View
 
@@ -43,13 +43,13 @@ class SeriesRecord(Sums, Record):
         self.sloped = sloped  # whether a common slope was fitted with the changes, and taken out
         self.wild = wild  # each column's share of rows that were put at the level around them
 
-    def certainty(self, pieces: Pieces) -> Array | float:
-        if not self.sloped:
-            return 1.0
-        lengths = pieces.length[:, 0]
-        of_means = 1 / lengths[:-1] + 1 / lengths[1:]
-        of_slope = 3 * (lengths[:-1] + lengths[1:]) ** 2 / (lengths**3).sum()
-        return of_means / (of_means + of_slope)
+    def contrasts(self, changes: Array, noise: AnyNoise) -> tuple[Array, Array, Array]:
+        cut, across, bump = super().contrasts(changes, noise)
+        if self.sloped:  # the error of the fitted slope adds to the variance of each jump
+            lengths = np.diff(self.edges(changes)).astype(float)
+            of_slope = 3 * (lengths[:-1] + lengths[1:]) ** 2 / (lengths**3).sum()
+            cut /= 1 + of_slope / (1 / lengths[:-1] + 1 / lengths[1:])
+        return cut, across, bump
 
     def on_ticks(self, times: Array) -> Array:
         return np.ceil(times).astype(int)
@@ -78,7 +78,7 @@ class SeriesRecord(Sums, Record):
             window = int(h) // size
             for first in range(0, len(table) - 2 * window + 1 - self.bent, _PART):
                 part = type(self)(table[first : first + _PART + 2 * window - 1 + self.bent])
-                yield View(h, part, window, first * size, size)
+                yield h, part, window, first * size, size
 
     def plain_noise(self) -> Noise:
         ones = np.ones(self.dimension)
@@ -94,9 +94,8 @@ class SeriesRecord(Sums, Record):
         return np.array([diagnostics.block_sums(rows.ravel(), size) for rows in blocks])
 
     def path(self, margin: float) -> tuple[Array, float]:
-        sums = np.empty((self.dimension, len(self.table) + 1))
+        sums = np.zeros((self.dimension, len(self.table) + 1))
         for x, z in zip(self.components, sums):
-            z[0] = 0
             diagnostics.partial_sums(x, x[len(x) // 2], z[1:])
         return sums, 1
 
@@ -107,9 +106,6 @@ class SeriesRecord(Sums, Record):
         if alone:  # a quarter of the window, but no fewer rows than give a usable variance
             return max(h // 4, min(h, 4))
         return max(round(_MARGIN * h), 2)
-
-    def slack(self, pieces: Pieces, step: float) -> float:
-        return step / 2 if step > 1 else 0
 
 
 @dataclass(frozen=True, kw_only=True)

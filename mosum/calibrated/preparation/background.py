@@ -1,6 +1,7 @@
 """Least squares for what runs under the changes: cycles, and a common slope."""
 
 import functools
+import operator
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
@@ -58,11 +59,11 @@ class Cycle:
         """Return a column's sum at each phase, or without one the number of rows."""
         return np.bincount(self.phases, x, self.size)
 
-    def pattern(self, x: Array, derivative: int = 0) -> Array:
-        """Return the sum of a column's projections on the waves, or a derivative in the phase."""
+    def profile(self, x: Array, derivative: int = 0) -> Array:
+        """Return at each phase the sum of a column's projections on the waves, or a derivative."""
         kept, harmonics = np.zeros(self.size // 2 + 1, complex), np.array(self.harmonics)
         kept[harmonics] = fft.rfft(self.sums(x))[harmonics] * (2j * np.pi * harmonics) ** derivative
-        return (fft.irfft(kept, self.size) * (self.size / len(x))).take(self.phases)
+        return fft.irfft(kept, self.size) * (self.size / len(x))
 
 
 def subtract(table: Array, background: Array) -> Array:
@@ -81,7 +82,7 @@ def subtract(table: Array, background: Array) -> Array:
 def straight(x: Array) -> Array:
     """Subtract the least-squares line."""
     line = np.arange((1 - len(x)) / 2, len(x) / 2)
-    line *= dot(line, x) / dot(line, line)
+    line *= dot(line, x) / (len(x) * (len(x) ** 2 - 1) / 12)
     line += x.sum() / len(x)
     return np.subtract(x, line, out=line)
 
@@ -103,17 +104,18 @@ def fit(
         column = residuals(column)
         return column if design is None else column - weight(column) * design
 
-    rest, seasonal, direction, before = unexplained(x), np.zeros(len(x)), np.zeros(1), np.inf
+    rest, seasonal, ways, before = unexplained(x), np.zeros(len(x)), np.zeros(len(cycles)), np.inf
     noiseless = _EXACT**2 * dot(rest, rest) / len(x) ** 2
     for _ in range(_MOST_STEPS if cycles else 0):
-        patterns = functools.reduce(np.add, [cycle.pattern(rest) for cycle in cycles])
-        promised = dot(patterns, rest)
+        profiles = [cycle.profile(rest) for cycle in cycles]
+        promised = len(x) * sum(dot(profile, profile) / len(profile) for profile in profiles)
         if promised <= max(dot(rest, rest) / len(x), noiseless):
             break
-        patterns += promised / before * direction
-        direction, before, seen = patterns, promised, unexplained(patterns)
+        ways = [profile + promised / before * way for profile, way in zip(profiles, ways)]
+        step = functools.reduce(operator.iadd, (w.take(c.phases) for w, c in zip(ways, cycles)))
+        before, seen = promised, unexplained(step)
         length = promised / (dot(seen, seen) + 1e-300)
-        seasonal += length * direction
+        seasonal += np.multiply(step, length, out=step)
         rest -= np.multiply(seen, length, out=seen)
     seasonal -= seasonal.mean()
     return seasonal, weight(x) - weight(seasonal)

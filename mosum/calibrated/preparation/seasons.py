@@ -62,7 +62,7 @@ def improved(cycle: Cycle, residuals: Array, background: Array) -> Cycle:
         cycle = cycle.with_harmonics(_harmonics(x, cycle))
     if cycle.name:
         return cycle
-    patterns = np.transpose([cycle.pattern(column) for column in background.T])
+    patterns = np.transpose([cycle.profile(column)[cycle.phases] for column in background.T])
     clearest = np.arctan2(patterns.std(axis=0), residuals.std(axis=0)).argmax()
     return _refined(cycle, residuals[:, clearest] + patterns[:, clearest])
 
@@ -151,7 +151,10 @@ def _strongest(x: Array) -> float | None:
         place = edges[band] + power[edges[band] : edges[band + 1]].argmax()
         side = min((place - 1) // 2, _SIDE)
         near = np.arange(place - 2 * side, place + 2 * side + 1, 2)
-        if np.count_nonzero(power[np.minimum(near, size - near)] < tops[band] / _WORTH_A_LOOK) > side:
+        if (
+            np.count_nonzero(power[np.minimum(near, size - near)] < tops[band] / _WORTH_A_LOOK)
+            > side
+        ):
             return size / place
     return None
 
@@ -185,7 +188,7 @@ def _refined(cycle: Cycle, x: Array) -> Cycle:
     time = (free.clock - free.clock.mean()) / span
 
     for _ in range(_REFINEMENTS):  # Newton: by how many turns does the pattern lag at the end?
-        _, turns = fit(x, [free], straight, time * free.pattern(_pattern(x, free), derivative=1))
+        _, turns = fit(x, [free], straight, time * free.profile(_pattern(x, free), 1)[free.phases])
         frequency = 1 / free.period + np.clip(turns, -_QUARTER, _QUARTER) / span
         free = replace(free, period=1 / frequency)
         if turns**2 < _NOTHING:
