@@ -8,7 +8,7 @@ import numbers
 import os
 import re
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeGuard
 
@@ -48,6 +48,12 @@ def compiled(function: Callable[..., Any], fastmath: Any = False) -> Callable[..
 def summing(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a loop whose sums may be added up in any order, and so several terms at a time."""
     return compiled(function, {"reassoc"})
+
+
+@compiled
+def minus(value: float, anchor: float) -> float:
+    """Subtract outside `summing`, which could otherwise put that off and lose the precision."""
+    return value - anchor
 
 
 def scalar(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -91,9 +97,8 @@ def is_number(value: object) -> TypeGuard[float]:
     return isinstance(value, numbers.Real) and not isinstance(value, bool | np.timedelta64)
 
 
-def one_of(name: str, value: object, choices: Iterable[str], other: str = "") -> None:
+def one_of(name: str, value: object, choices: Collection[str], other: str = "") -> None:
     """Refuse an unknown option, and suggest the nearest known one."""
-    choices = list(choices)
     if isinstance(value, str) and value in choices:
         return
     near = difflib.get_close_matches(str(value).lower(), choices, n=1)

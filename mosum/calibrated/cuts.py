@@ -18,7 +18,7 @@ class Path(NamedTuple):
     sums: Array
     weights: Array
     bent: bool
-    seen: Array  # some stretches that were searched: the two ends and the best cut of each
+    seen: Array  # some stretches that were searched, each as one number, and their best cuts
 
 
 @compiled
@@ -63,11 +63,10 @@ def hinge(sums: Array, low: Array, at: Array, high: Array) -> Array:
 @compiled
 def _moved(path: Path, low: int, at: int, high: int, margin: int) -> int:
     """Return the best cut, or `at` if there is no room. A stretch is seldom searched twice."""
-    seen = path.seen[(low + high) // CELL]
-    if seen[0] != low or seen[1] != high:
-        best, _ = _best(path, low, low + margin, high - margin, high)
-        seen[0], seen[1], seen[2] = low, high, best
-    return seen[2] if high - low >= 2 * margin else at
+    seen, stretch = path.seen[(low + high) // CELL], low * path.sums.shape[1] + high
+    if seen[0] != stretch:
+        seen[0], seen[1] = stretch, _best(path, low, low + margin, high - margin, high)[0]
+    return seen[1] if high - low >= 2 * margin else at
 
 
 @compiled

@@ -91,22 +91,13 @@ def variance_score(blocks: Array) -> float:
     This is Levene's test, which compares absolute values and so tolerates heavy tails.
     """
     count, size = blocks.shape
-    chance = special.fdtrc(count - 1, count * (size - 1), _levene(blocks)) if count > 1 else 1 / 2
-    return -float(special.ndtri(chance))
-
-
-@compiled
-def _levene(blocks: Array) -> float:
-    count, size = blocks.shape
-    total = squares = of_means = 0.0
-    for i in range(count):
-        mean = block_sums(np.abs(blocks[i]), size)[0] / size
-        if mean == 0:
-            return math.inf
-        total, of_means = total + mean, of_means + mean**2
-        squares += dot(blocks[i], blocks[i]) / size
-    within = max((squares - of_means) * redundancy(blocks), _LEAST_SCATTER * squares)
-    return max(of_means * count - total**2, 0.0) / (count - 1) * (size - 1) / within
+    means, squares = block_sums(abs(blocks).ravel(), size) / size, np.vecdot(blocks, blocks) / size
+    if count == 1 or not squares.all():
+        return 0.0 if count == 1 else math.inf
+    apart, total = means - means.sum() / count, squares.sum()
+    within = max((total - dot(means, means)) * redundancy(blocks), _LEAST_SCATTER * total)
+    ratio = dot(apart, apart) * count / (count - 1) * (size - 1) / within
+    return -float(special.ndtri(special.fdtrc(count - 1, count * (size - 1), ratio)))
 
 
 def shape(x: Array) -> tuple[float, float]:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._util import Array, compiled, summing, without_numba
+from .._util import Array, compiled, minus, summing, without_numba
 
 BLOCK, NO_BLOCKS = 128, np.empty((2, 0))  # tuned for speed: the rows in a block
 
@@ -71,13 +71,7 @@ def moments(x: Array, starts: Array, stops: Array, blocks: Array) -> Array:
 def _sums(x: Array, start: int, stop: int, anchor: float) -> tuple[float, float]:
     total = squares = 0.0
     for k in range(start, stop):
-        deviation = _minus(x[np.uintp(k)], anchor)
+        deviation = minus(x[np.uintp(k)], anchor)
         total += deviation
         squares += deviation**2
     return total, squares
-
-
-@compiled
-def _minus(value: float, anchor: float) -> float:
-    """Subtract outside `summing`, which could otherwise put that off and lose the precision."""
-    return value - anchor

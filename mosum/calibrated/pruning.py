@@ -148,7 +148,7 @@ class Pruner:
         # Rescaling is costly, and forgets the searches. It cannot move the cuts of one column.
         if self._rescaled is None or record.dimension > 1 and noise is not self._rescaled:
             self._rescaled, matrix = noise, self._rescaling(noise)
-            seen = np.zeros((2 * self.sums.shape[1] // CELL + 1, 3), np.intp)
+            seen = np.zeros((2 * self.sums.shape[1] // CELL + 1, 2), np.int64)
             self._path = Path(self.sums, matrix.diagonal() ** 2, record.bent, seen)
             if np.count_nonzero(matrix) > len(matrix):
                 self._path = Path(matrix @ self.sums, np.ones(len(matrix)), record.bent, seen)

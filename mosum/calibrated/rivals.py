@@ -45,8 +45,8 @@ def _winner(raw: Array, x: Array, changes: Array, asked: str) -> str:
         return ""
     scores = {asked: _score(x, changes, asked, asked), "walk": _walk(x)}
     hope = np.inf if asked == "bends" else _hope(x, changes)
-    hopeless = min(scores["walk"] - _LEAD, hope) >= scores[asked] - _LEAD
-    if hopeless or not _residuals(x, changes, asked).any():
+    contested = min(scores["walk"], hope + _LEAD) < scores[asked]
+    if not (contested and _residuals(x, changes, asked).any()):
         return ""
     for name in "steps", "line", "bends":
         scores[name] = min(_score(x, some, name, asked) for some in _choices(x, changes, name))

@@ -178,7 +178,7 @@ class Increments(Series):
         if self._rows is not None:
             self.increments = np.asfortranarray(self.increments[self._rows])
             self.labels = None if self.labels is None else self.labels[self._rows]
-        self.values = self.increments + self.offset if self.offset.any() else self.increments
+        self.values = self.increments + self.offset if any(self.offset) else self.increments
         _check_magnitude(self.values, self.names)
         if self.labels is not None and (time is not None or not _numbers_rows(self.labels)):
             check_order(self.labels, self.position(np.arange(len(self.labels))))

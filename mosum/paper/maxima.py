@@ -21,9 +21,9 @@ def significant_maxima(
         end = sums.process.end - sums.h if continuous else None
         return epsilon_maxima(curve.times, curve.height, significant, least, end)
     radius = between("eta", eta, 0, 1) * sums.h
-    peaks = np.zeros_like(significant)
+    peaks = np.zeros(len(significant), bool)
     eta_maxima(curve.times, curve.height, significant, radius, tolerance, continuous, peaks)
-    return np.flatnonzero(peaks)
+    return peaks.nonzero()[0]
 
 
 @scalar

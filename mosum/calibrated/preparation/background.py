@@ -1,7 +1,6 @@
 """Least squares for what runs under the changes: cycles, and a common slope."""
 
 import functools
-import operator
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
@@ -39,8 +38,12 @@ class Cycle:
 
     @functools.cached_property
     def phases(self) -> Array:
-        """The phase of each row, from 0 to `size` - 1."""
-        ticks = (self.clock * (self.size / self.period) + 1 / 2).astype(np.intp)
+        """The rows' phases, from 0 to `size` - 1. If they repeat exactly, only the first lap's."""
+        clock = self.clock
+        lap = np.ptp(np.searchsorted(clock, [clock[0] + 1, clock[0] + 1 + self.period]))
+        if lap and (clock[lap:] - clock[:-lap] == self.period).all():
+            clock = clock[:lap]
+        ticks = (clock * (self.size / self.period) + 1 / 2).astype(np.intp)
         return np.subtract(ticks, ticks // self.size * self.size, out=ticks)  # quicker than %
 
     @property
@@ -55,8 +58,12 @@ class Cycle:
         vars(richer)["phases"] = self.phases
         return richer
 
-    def sums(self, x: Array | None = None) -> Array:
-        """Return a column's sum at each phase, or without one the number of rows."""
+    def sums(self, x: Array) -> Array:
+        """Return a column's sum at each phase."""
+        if (lap := len(self.phases)) < len(x):
+            whole, more = np.split(x, [len(x) // lap * lap])
+            x = whole.reshape(-1, lap).sum(axis=0)
+            x[: len(more)] += more
         return np.bincount(self.phases, x, self.size)
 
     def profile(self, x: Array, derivative: int = 0) -> Array:
@@ -64,6 +71,11 @@ class Cycle:
         kept, harmonics = np.zeros(self.size // 2 + 1, complex), np.array(self.harmonics)
         kept[harmonics] = fft.rfft(self.sums(x))[harmonics] * (2j * np.pi * harmonics) ** derivative
         return fft.irfft(kept, self.size) * (self.size / len(x))
+
+    def at_rows(self, profile: Array) -> Array:
+        """Return for each row the value of a `profile` at its phase."""
+        n, lap = len(self.clock), profile.take(self.phases)
+        return lap if len(lap) == n else np.tile(lap, n // len(lap) + 1)[:n]
 
 
 def subtract(table: Array, background: Array) -> Array:
@@ -82,7 +94,7 @@ def subtract(table: Array, background: Array) -> Array:
 def straight(x: Array) -> Array:
     """Subtract the least-squares line."""
     line = np.arange((1 - len(x)) / 2, len(x) / 2)
-    line *= dot(line, x) / (len(x) * (len(x) ** 2 - 1) / 12)
+    line *= dot(line, x) / dot(line, line)
     line += x.sum() / len(x)
     return np.subtract(x, line, out=line)
 
@@ -104,15 +116,15 @@ def fit(
         column = residuals(column)
         return column if design is None else column - weight(column) * design
 
-    rest, seasonal, ways, before = unexplained(x), np.zeros(len(x)), np.zeros(len(cycles)), np.inf
-    noiseless = _EXACT**2 * dot(rest, rest) / len(x) ** 2
+    rest, seasonal, before = unexplained(x), np.zeros(len(x)), np.inf
+    ways, noiseless = [np.zeros(1)] * len(cycles), _EXACT**2 * dot(rest, rest) / len(x) ** 2
     for _ in range(_MOST_STEPS if cycles else 0):
         profiles = [cycle.profile(rest) for cycle in cycles]
         promised = len(x) * sum(dot(profile, profile) / len(profile) for profile in profiles)
         if promised <= max(dot(rest, rest) / len(x), noiseless):
             break
         ways = [profile + promised / before * way for profile, way in zip(profiles, ways)]
-        step = functools.reduce(operator.iadd, (w.take(c.phases) for w, c in zip(ways, cycles)))
+        step = functools.reduce(np.add, map(Cycle.at_rows, cycles, ways))
         before, seen = promised, unexplained(step)
         length = promised / (dot(seen, seen) + 1e-300)
         seasonal += np.multiply(step, length, out=step)

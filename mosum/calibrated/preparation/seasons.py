@@ -62,7 +62,7 @@ def improved(cycle: Cycle, residuals: Array, background: Array) -> Cycle:
         cycle = cycle.with_harmonics(_harmonics(x, cycle))
     if cycle.name:
         return cycle
-    patterns = np.transpose([cycle.profile(column)[cycle.phases] for column in background.T])
+    patterns = np.transpose([cycle.at_rows(cycle.profile(column)) for column in background.T])
     clearest = np.arctan2(patterns.std(axis=0), residuals.std(axis=0)).argmax()
     return _refined(cycle, residuals[:, clearest] + patterns[:, clearest])
 
@@ -70,7 +70,7 @@ def improved(cycle: Cycle, residuals: Array, background: Array) -> Cycle:
 def recurring(rows: Array, cycle: Cycle) -> Array:
     """Tell which of the rows come back at their phase in most repeats, as weekends do."""
     cells = max(round(cycle.period), 2)
-    phases = cycle.phases[rows] * cells // cycle.size
+    phases = cycle.phases[rows % len(cycle.phases)] * cells // cycle.size
     return np.bincount(phases, minlength=cells)[phases] > max(cycle.repeats / 2, 1)
 
 
@@ -103,13 +103,13 @@ def _cycles_of(
 def _unknown(x: Array, calendar: Calendar, like: SeriesRecord) -> tuple[Cycle, Array] | None:
     """Return the strongest line in the periodogram and its pattern, if it wins."""
     even = calendar.evenly(x)
-    if len(even) > 2 * _VIEW and not _glance(even, like):
-        return None
-    return _tried(x, calendar.clock, period, like) if (period := _strongest(even)) else None
+    size = _glance(even, like) if len(even) > 2 * _VIEW else 1
+    period = size and _strongest(block_sums(even, size))
+    return _tried(x, calendar.clock, period * size, like) if period else None
 
 
-def _glance(x: Array, like: SeriesRecord) -> bool:
-    """Tell whether the start of a long column, or sums of ever more of its rows, show a cycle."""
+def _glance(x: Array, like: SeriesRecord) -> int:
+    """Return 0 if no view of a long column shows a cycle, or else a size of sums that keeps it."""
     sizes = [1]
     while len(x) // sizes[-1] > 2 * _VIEW:
         sizes.append(min(sizes[-1] * _ZOOM, len(x) // _VIEW))
@@ -118,8 +118,8 @@ def _glance(x: Array, like: SeriesRecord) -> bool:
             finer = max(int(period * size) // (2 * _SUMS_IN_PERIOD + 1), 1)
             view = _without_tall(block_sums(x[: finer * _VIEW], finer))
             if _strongest(view) and _tried(view, np.arange(len(view)), period * size / finer, like):
-                return True
-    return False
+                return math.isqrt(int(period * size / 2)) or 1
+    return 0
 
 
 def _without_tall(x: Array) -> Array:
@@ -151,10 +151,8 @@ def _strongest(x: Array) -> float | None:
         place = edges[band] + power[edges[band] : edges[band + 1]].argmax()
         side = min((place - 1) // 2, _SIDE)
         near = np.arange(place - 2 * side, place + 2 * side + 1, 2)
-        if (
-            np.count_nonzero(power[np.minimum(near, size - near)] < tops[band] / _WORTH_A_LOOK)
-            > side
-        ):
+        dwarfed = _WORTH_A_LOOK * power[np.minimum(near, size - near)] < tops[band]
+        if np.count_nonzero(dwarfed) > side:  # so is their median
             return size / place
     return None
 
@@ -167,9 +165,9 @@ def _harmonics(x: Array, cycle: Cycle) -> list[int]:
     """Return the harmonics that are worth their two parameters, against an autoregression."""
     n, cells = len(x), min(max(round(cycle.period), 2), cycle.size)
     sums, cell = cycle.sums(x), np.arange(cycle.size) * cells // cycle.size
-    counts = np.bincount(cell, cycle.sums())
+    counts = np.bincount(cell, cycle.sums(np.ones(n)))
     means = (np.bincount(cell, sums) / np.maximum(counts, 1))[cell]
-    variance, coefficients = short_autoregression(x[:_SAMPLE] - means[cycle.phases[:_SAMPLE]])
+    variance, coefficients = short_autoregression(x[:_SAMPLE] - cycle.at_rows(means)[:_SAMPLE])
     variance = variance * n / max(n - int((counts > 0).sum()), 1) + _NOTHING * dot(x, x) / n
     harmonics = np.arange(1, int(min(cycle.period, cycle.size) / 2 + 1e-9) + 1)
     turn = np.exp(-2j * np.pi * harmonics * cycle.repeats / (n - 1))  # from row to row
@@ -188,7 +186,7 @@ def _refined(cycle: Cycle, x: Array) -> Cycle:
     time = (free.clock - free.clock.mean()) / span
 
     for _ in range(_REFINEMENTS):  # Newton: by how many turns does the pattern lag at the end?
-        _, turns = fit(x, [free], straight, time * free.profile(_pattern(x, free), 1)[free.phases])
+        _, turns = fit(x, [free], straight, time * free.at_rows(free.profile(_pattern(x, free), 1)))
         frequency = 1 / free.period + np.clip(turns, -_QUARTER, _QUARTER) / span
         free = replace(free, period=1 / frequency)
         if turns**2 < _NOTHING:
@@ -219,8 +217,9 @@ def _wins(x: Array, pattern: Array, cycle: Cycle, like: SeriesRecord) -> bool:
     def shows_between(changes: Array) -> bool:
         if size > 1:  # a change blurs the sum that it falls in
             changes = np.unique(np.clip(changes[:, None] + [-1, 0, 1], 1, len(x) - 1 - like.bent))
-        without, beside = (record(column).residuals(changes)[0] for column in (x, x - pattern))
-        return score(beside, 0, parameters) < score(without)
+        without, wave = (record(column).residuals(changes)[0] for column in (x, pattern))
+        # Cuts that were placed to fit the noise too take up about half of what a true wave leaves.
+        return min(score(without - wave / k, 0, parameters) for k in (1, 2)) < score(without)
 
     square = np.flatnonzero(np.diff(pattern > (pattern.min() + pattern.max()) / 2)) + 1
     segments = not like.bent and np.diff(square).min(initial=len(x)) >= like.narrowest()

@@ -142,8 +142,7 @@ def _levels(x: Array, scales: Array, first: Array, penalty: float, wild: float) 
     best = worst = 0
     for i in range(len(x)):
         if first[i]:  # start from the median of three rows, in case one is wild
-            for k in range(_OPEN):
-                cost[k] = math.inf
+            cost = [math.inf] * _OPEN
             median = max(min(x[i], x[i + 1]), min(max(x[i], x[i + 1]), x[i + 2]))
             cost[0], mean[0], count[0], start[0] = 0.0, median, 1, i
         else:  # a change just before this row takes the place of the worst candidate
