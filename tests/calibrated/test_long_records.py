@@ -25,11 +25,11 @@ def test_the_views_of_a_bandwidth_cover_each_time_once(n):
     x, widths = np.arange(n, dtype=float), [5, 13, 700]
     views = list(SeriesRecord(x[:, None]).views(widths))
     for h in widths:
-        own = [view for view in views if view.h == h]
-        times = np.concatenate([v.start + v.size * v.part.slide(v.window).times() for v in own])
-        size = own[0].size
+        times = []
+        for _, part, window, start, size in (view for view in views if view[0] == h):
+            times.extend(start + size * part.slide(window).times())
+            assert part.table[0, 0] == x[start : start + size].sum()
         assert times[0] <= h and times[-1] > n - h - size and (np.diff(times) == size).all()
-        assert all(v.part.table[0, 0] == x[v.start : v.start + size].sum() for v in own)
 
 
 @pytest.mark.parametrize("start", [65_533, 65_541, 131_075])

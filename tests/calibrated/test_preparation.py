@@ -128,6 +128,20 @@ def test_a_square_wave_too_fast_for_the_search_is_a_season(half):
     assert result.settings["season"] == f"removed period {2 * half}"
 
 
+@pytest.mark.parametrize(("period", "height"), [(30, 1.5), (50, 1), (50, 1.4)])
+def test_a_wave_is_a_season_even_if_a_search_could_cut_every_swing(period, height):
+    wave = height * np.sin(2 * np.pi * np.arange(3000) / period)
+    for noise in np.random.default_rng(1).normal(size=(5, len(wave))):
+        assert mosum.segment(wave + noise).settings["season"] == f"removed period {period}"
+
+
+@pytest.mark.parametrize("days", [2, 3, 6, 15])
+def test_many_rows_on_few_dates(days):
+    dates = pd.date_range("2020-01-06", periods=days).repeat(180 // days)
+    x = np.random.default_rng(1).normal(np.repeat([0, 8], 90))
+    assert mosum.segment(pd.Series(x, dates)).change_points.tolist() == [90]
+
+
 def test_a_wide_table_of_noise_has_no_season():
     tables = np.random.default_rng(0).normal(size=(4, 600, 500))
     with warnings.catch_warnings():  # among so many columns, one may look like a trend

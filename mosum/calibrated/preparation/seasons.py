@@ -104,7 +104,7 @@ def _unknown(x: Array, calendar: Calendar, like: SeriesRecord) -> tuple[Cycle, A
     """Return the strongest line in the periodogram and its pattern, if it wins."""
     even = calendar.evenly(x)
     size = _glance(even, like) if len(even) > 2 * _VIEW else 1
-    period = size and _strongest(block_sums(even, size))
+    period = size and len(even) >= _FEWEST_ROWS and _strongest(block_sums(even, size))
     return _tried(x, calendar.clock, period * size, like) if period else None
 
 
