@@ -56,6 +56,12 @@ def dated(n):
     return pd.DataFrame(clean(n) + 2 * wave(n, 1440) + wave(n, 720) - weekend, times)
 
 
+def dated_waves(n):
+    """Return two waves under steps so tall that the first fit of the seasons must be redone."""
+    times = pd.date_range("2020-01-06", periods=n, freq="min")
+    return pd.DataFrame(4 * steps(n) + noise(n) + 2 * wave(n, 1440) + wave(n, 10080), times)
+
+
 def walk(n):
     return noise(n).cumsum(axis=0)
 

@@ -75,6 +75,7 @@ def long_records(n):
     yield "1% wild rows", kinds.wild(n), {}
     yield "a sine, with no dates", kinds.sine(n), {}
     yield "dated, with a day and a week", kinds.dated(n), {}
+    yield "dated, with two waves and taller steps", kinds.dated_waves(n), {}
     yield "a random walk, with its warning", kinds.walk(n), {}
     yield '`change="slope"`, ten bends', kinds.bent(n), {"change": "slope"}
     yield "ten columns", clean(n // 10, 10), {}

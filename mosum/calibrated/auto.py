@@ -58,7 +58,7 @@ def _variances(
     for j, (x, window) in enumerate(zip(residuals, windows)):
         count = max(len(x) // max(int(min(window, len(x) / _FEWEST_BLOCKS)), _LEAST_BLOCK), 1)
         rows = x[: len(x) // count * count].reshape(count, -1)
-        if rows.size and rows[0, 0] or rows.any():  # the first value nearly always settles it
+        if rows[:, :1].any() or rows.any():  # the first column nearly always settles it
             blocks[j] = rows
     noisy = {j: residuals[j] for j in blocks}
     if blocks and _any_large([diagnostics.variance_score(x) for x in blocks.values()], _DOUBT):
@@ -75,7 +75,7 @@ def _shows_memory(noisy: dict[int, Array], windows: list[float]) -> bool:
 
 def _any_large(scores: list[float], level: float) -> bool:
     """Tell whether one of the components' normal scores is significant, or their sum is."""
-    together = special.ndtr(sum(scores) / len(scores) ** (1 / 2))
+    together = special.ndtr(sum(scores) / np.sqrt(len(scores)))
     return max(special.ndtr(max(scores)) ** len(scores), together) > 1 - level
 
 

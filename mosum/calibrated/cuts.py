@@ -7,7 +7,7 @@ import numpy as np
 from .._util import Array, compiled, each
 
 # Tuned for speed: a long stretch is searched at this many places, then again within this many
-# strides of the best. The answer is kept in a table, whose cell is set by the sum of its ends.
+# strides of the best. The cut is remembered at the sum of the two ends, in cells this wide.
 _POINTS, _STRIDES, CELL = 256, 8, 64
 _TIE = 1 + 1e-9  # gains this close differ by rounding alone
 

@@ -131,7 +131,8 @@ def memory_score(x: Array, window: float) -> float:
             gamma[k] = dot(x[k:], x[: len(x) - k])
         contrast = dot(_CONTRAST, gamma[1:]) / ((gamma[0] - gamma[1]) or 1.0)
         score = contrast * math.sqrt(len(x) / dot(_CONTRAST, _CONTRAST))
-        best = score if not pooled else max(best, score - _HANDICAP) if score > _CLEAR else best
+        if not pooled or score > _CLEAR:
+            best = max(best, score - _HANDICAP) if pooled else score
         x, window, pooled = block_sums(x, _POOLED), window / _POOLED, True
     return best
 

@@ -53,14 +53,11 @@ def moments(x: Array, starts: Array, stops: Array, blocks: Array) -> Array:
         n, first, last = stop - start, start // BLOCK + 1, min(stop // BLOCK, blocks.shape[1])
         total, squares = _sums(x, start, first * BLOCK if first < last else stop, anchor)
         if first < last:  # the moments of whole `blocks` stand in for their rows
-            means, tail = (
-                _sums(blocks[0], first, last, anchor),
-                _sums(x, last * BLOCK, stop, anchor),
-            )
+            means = _sums(blocks[0], first, last, anchor)
+            inside = (BLOCK - 1) * _sums(blocks[1], first, last, 0.0)[0]
+            tail = _sums(x, last * BLOCK, stop, anchor)
             total += BLOCK * means[0] + tail[0]
-            squares += (
-                BLOCK * means[1] + (BLOCK - 1) * _sums(blocks[1], first, last, 0.0)[0] + tail[1]
-            )
+            squares += BLOCK * means[1] + inside + tail[1]
         result[0, i] = anchor + total / n
         result[1, i] = max(squares - total**2 / n, 0.0) / max(n - 1, 1)
     return result

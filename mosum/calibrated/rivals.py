@@ -48,7 +48,9 @@ def _winner(raw: Array, x: Array, changes: Array, asked: str) -> str:
     contested = min(scores["walk"], hope + _LEAD) < scores[asked]
     if not (contested and _residuals(x, changes, asked).any()):
         return ""
-    for name in "steps", "line", "bends":
+    for name in sorted(["steps", "line", "bends"], key=lambda name: name == asked):
+        if name == asked and min(scores.values()) >= scores[asked] - _LEAD:
+            return ""  # it has won even without a search of its own
         scores[name] = min(_score(x, some, name, asked) for some in _choices(x, changes, name))
     scores[asked] -= _LEAD
     best = min(scores, key=scores.__getitem__)

@@ -56,10 +56,9 @@ class SeriesRecord(Sums, Record):
 
     def pieces(self, changes: Array) -> Pieces:
         edges = self.edges(changes)
-        starts, stops = edges[:-1], edges[1:]
-        length = (stops - starts).astype(float)[:, None]
+        length = (edges[1:] - edges[:-1]).astype(float)[:, None]
         columns = zip(self.components, self._blocks)
-        both = np.array([moments(x, starts, stops, blocks) for x, blocks in columns])
+        both = np.array([moments(x, edges[:-1], edges[1:], blocks) for x, blocks in columns])
         return Pieces(length, both[:, 0].T, both[:, 1].T, np.maximum(length - 1.0, 0.0))
 
     @functools.cached_property

@@ -155,7 +155,8 @@ def _levels(x: Array, scales: Array, first: Array, penalty: float, wild: float) 
                 mean[k] += (x[i] - mean[k]) / count[k]
             else:
                 cost[k] += wild
-            best, worst = k if cost[k] < cost[best] else best, k if cost[k] > cost[worst] else worst
+            best = k if cost[k] < cost[best] else best
+            worst = k if cost[k] > cost[worst] else worst
         levels[i], starts[i] = mean[best], start[best]
     last = len(x) - 1
     while last >= 0:
