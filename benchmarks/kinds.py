@@ -57,7 +57,7 @@ def dated(n):
 
 
 def dated_waves(n):
-    """Return two waves under steps so tall that the first fit of the seasons must be redone."""
+    """Return readings by the minute, with a daily and a weekly wave and steps of height 2."""
     times = pd.date_range("2020-01-06", periods=n, freq="min")
     return pd.DataFrame(4 * steps(n) + noise(n) + 2 * wave(n, 1440) + wave(n, 10080), times)
 
