@@ -23,10 +23,10 @@ def test_sums_by_phase_are_those_of_the_rows(name, period, n):
     clock = CLOCKS[name][:n]
     cycle, phases = Cycle(clock, period), clock.astype(int) % period
     x = np.random.default_rng(n).normal(size=len(clock))
-    given = x.copy()
+    original = x.copy()
     np.testing.assert_allclose(cycle.sums(x), [x[phases == k].sum() for k in range(period)])
     np.testing.assert_array_equal(cycle.at_rows(np.arange(period)), phases)
-    np.testing.assert_array_equal(x, given)
+    np.testing.assert_array_equal(x, original)
 
 
 @pytest.mark.parametrize("name", CLOCKS)
